@@ -1,0 +1,1 @@
+"""Load data: reading it, its time axis, and the views that forecasters get."""

@@ -1,0 +1,33 @@
+"""Filling gaps from earlier values alone."""
+
+import numpy as np
+
+from lfopt.arrays import Array
+
+
+def fill_forward(values: Array, season: int, half_life: float) -> Array:
+    """Each gap as its value a `season` earlier, plus the last known departure from that, fading.
+
+    Nothing later than a gap affects it, so gaps before the first value stay empty.
+    """
+    missing = np.isnan(values)
+    if not missing.any():
+        return values
+    padded = np.concatenate([np.full(season, np.nan), values, np.full(-len(values) % season, 0.0)])
+    earlier = _carry(padded.reshape(-1, season)).ravel()[: len(values)]
+    positions = np.arange(len(values))
+    last = np.maximum.accumulate(np.where(missing, 0, positions))
+    gaps, known = positions[missing], last[missing]
+    departure = np.nan_to_num(values[known] - earlier[known]) * 0.5 ** ((gaps - known) / half_life)
+    guess = earlier[gaps] + departure * (season > 1)
+    # A departure must not push load that has always been positive to zero or below.
+    guess = np.where((guess <= 0) & (earlier[gaps] > 0) & (values[known] > 0), earlier[gaps], guess)
+    filled = values.copy()
+    filled[gaps] = np.where(np.isnan(guess), values[known], guess)
+    return filled
+
+
+def _carry(table: Array) -> Array:
+    """Each column with its last known value carried down."""
+    rows = np.where(np.isnan(table), 0, np.arange(len(table))[:, None])
+    return np.take_along_axis(table, np.maximum.accumulate(rows, axis=0), axis=0)

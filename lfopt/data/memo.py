@@ -1,0 +1,39 @@
+"""A bounded memory of results, so that members of a pool share their input tables."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar, cast
+
+_Value = TypeVar("_Value")
+
+_CAPACITY = 192 * 2**20
+_OVERHEAD = 1000  # bytes an entry, beside its arrays
+
+
+class Memo:
+    """Forgets the least recently used values once they outgrow the capacity."""
+
+    def __init__(self) -> None:
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._size = 0
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+        """The value remembered under `key`, computed if there is none."""
+        with self._lock:
+            if (entry := self._entries.get(key)) is not None:
+                self._entries.move_to_end(key)
+                return cast(_Value, entry[0])
+        value = compute()
+        size = getattr(value, "nbytes", 0) + _OVERHEAD
+        with self._lock:
+            if key not in self._entries:
+                self._entries[key] = value, size
+                self._size += size
+            while self._size > _CAPACITY and len(self._entries) > 1:
+                self._size -= self._entries.popitem(last=False)[1][1]
+        return value
+
+
+MEMO = Memo()

@@ -1,0 +1,142 @@
+"""Bringing readings to a task's resolution."""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lfopt.arrays import Array, Indices, Mask
+from lfopt.data.duration import DAY, Duration
+from lfopt.data.gaps import fill_forward
+from lfopt.data.series import LoadData
+from lfopt.data.task import Aggregate, Task
+from lfopt.data.views import History, Revisions
+
+_COVERAGE = 0.9  # a period with fewer of its readings than this is a gap
+_STATISTICS = ("mean", "max", "min")
+
+
+@dataclass(frozen=True)
+class Resampled:
+    """A whole series at a task's resolution: what forecasters may see, and what scores them."""
+
+    history: History
+    actual: Array
+    """From the readings as given, except that a suspect reading is never a peak."""
+    suspect: Mask
+    """Whether each actual rests on a suspect reading or lacks one."""
+
+
+def resample(data: LoadData, task: Task) -> Resampled:
+    """The series in steps of the task's resolution."""
+    periods = _Periods.of(data, task.resolution)
+    load = data.load.to_numpy(dtype=float)
+    flagged = data.times.get_indexer(data.suspects.index)
+    known = periods.index[data.times.get_indexer(pd.Index(data.suspects["needs"]))] + 1
+    trusted = load.copy()
+    trusted[flagged] = np.nan
+
+    actual = periods.aggregate(load, task.aggregate)
+    if task.aggregate == "max" and task.resolution != data.step:
+        actual = periods.aggregate(trusted, "max")
+    if task.aggregate == "sum":
+        actual[periods.count(load) < periods.sizes] = np.nan
+    suspect = (periods.count(trusted) < periods.sizes) & ~np.isnan(actual)
+
+    weather = periods.weather(data, task.resolution)
+    events = periods.events(data)
+    readings = periods.aggregate(load, task.aggregate)
+    revisions = periods.revisions(load, flagged, known, task.aggregate)
+    digest = hashlib.sha256(
+        repr(
+            (str(periods.edges[0]), periods.edges.tz, task.resolution, [*weather, *events])
+        ).encode()
+    )
+    for part in (readings, revisions.known, revisions.position, revisions.value, weather, events):
+        digest.update(np.asarray(part).tobytes())
+    history = History(
+        step=task.resolution,
+        series=data.name,
+        _edges=periods.edges,
+        _start=0,
+        _weather=np.ascontiguousarray(weather.to_numpy(dtype=float)),
+        _weather_names=weather.columns,
+        _calendar=events,
+        _source=digest.hexdigest(),
+        _readings=readings,
+        _revisions=revisions,
+    )
+    return Resampled(history, actual, suspect)
+
+
+@dataclass(frozen=True)
+class _Periods:
+    """The new steps, and which readings each one holds."""
+
+    edges: pd.DatetimeIndex
+    index: Indices  # each reading's period
+    starts: Indices  # each period's first reading
+    sizes: Indices  # how many readings a complete period has
+
+    @classmethod
+    def of(cls, data: LoadData, resolution: Duration) -> "_Periods":
+        times = data.times
+        first = times[0] if resolution == data.step else resolution.floor(times[0])
+        count = len(resolution.range(first, data.step.after(times[-1])))
+        edges = resolution.sequence(first, count + 1).rename("time")
+        index = np.asarray(edges.searchsorted(times, side="right")) - 1
+        index = index.clip(max=count - 1)
+        sizes = np.diff(data.step.range(first, edges[-1]).searchsorted(edges))
+        starts = index.searchsorted(np.arange(index[-1] + 1))
+        return cls(edges[: len(starts) + 1], index, starts, sizes[: len(starts)])
+
+    def count(self, values: Array) -> Indices:
+        return np.add.reduceat(~np.isnan(values), self.starts, dtype=np.int64)
+
+    def aggregate(self, values: Array, how: str) -> Array:
+        return _aggregate(values, self.starts, self.sizes, how)
+
+    def revisions(self, load: Array, flagged: Indices, known: Indices, how: Aggregate) -> Revisions:
+        """Each period's value anew, each time that more of its readings turn out suspect."""
+        order = np.lexsort((flagged, known))
+        flagged, known = flagged[order], known[order]
+        positions = self.index[flagged]
+        values = np.full(len(flagged), np.nan)
+        if len(self.starts) == len(load):
+            return Revisions(known, positions, values)
+        last_of_batch = (np.diff(known, append=-1) != 0) | (np.diff(positions, append=-1) != 0)
+        load, bounds, begun = load.copy(), np.append(self.starts, len(load)), 0
+        for last in np.flatnonzero(last_of_batch).tolist():
+            load[flagged[begun : last + 1]] = np.nan
+            begun, at = last + 1, positions[last]
+            part = load[bounds[at] : bounds[at + 1]]
+            values[last] = _aggregate(part, self.starts[:1], self.sizes[at : at + 1], how)[0]
+        return Revisions(known[last_of_batch], positions[last_of_batch], values[last_of_batch])
+
+    def weather(self, data: LoadData, resolution: Duration) -> pd.DataFrame:
+        """Means; and from hours to days or longer, each column's mean, maximum and minimum."""
+        spread = data.step.unit == "second" and resolution.unit != "second"
+        columns: dict[str, Array] = {}
+        for name, column in data.weather.items():
+            day = DAY.steps(data.step)
+            values = fill_forward(column.to_numpy(dtype=float), day, half_life=max(3, day))
+            for how in _STATISTICS if spread else ["mean"]:
+                result = self.aggregate(values, how)
+                columns[f"{name}_{how}" if spread else str(name)] = fill_forward(result, 1, 1)
+        return pd.DataFrame(columns, index=self.edges[:-1])
+
+    def events(self, data: LoadData) -> pd.DataFrame:
+        shares = data.events.fillna(0.0).groupby(self.index).mean().astype(float)
+        return shares.set_axis(self.edges[:-1])
+
+
+def _aggregate(values: Array, starts: Indices, sizes: Indices, how: str) -> Array:
+    count = np.add.reduceat(~np.isnan(values), starts, dtype=np.int64)
+    if how in ("max", "min"):
+        result = (np.fmax if how == "max" else np.fmin).reduceat(values, starts)
+    else:
+        total = np.add.reduceat(np.nan_to_num(values), starts)
+        present = np.maximum(count, 1)
+        result = total * (sizes / present) if how == "sum" else total / present
+    return np.where(count >= _COVERAGE * sizes, result, np.nan)

@@ -1,0 +1,54 @@
+"""One series of load with its inputs, as read."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from lfopt.data.duration import Duration
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that the reader assumed or repaired, and the option that overrides it."""
+
+    kind: Literal["role", "assumption", "repair"]
+    text: str
+    option: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.text} ({self.option})" if self.option else self.text
+
+
+@dataclass(frozen=True, eq=False)
+class LoadData:
+    """One series on a regular grid of interval starts. `lfopt.read` makes it."""
+
+    name: str
+    step: Duration
+    load: "pd.Series[float]"
+    """The readings as given; NaN for a gap, and in trailing rows that only hold inputs."""
+    weather: pd.DataFrame
+    """Measured inputs, such as `temperature`, `humidity` and `wind`."""
+    events: pd.DataFrame
+    """Inputs of 0 or 1 that are known in advance, such as `holiday`."""
+    suspects: pd.DataFrame
+    """By time, the doubtful readings: the `reason`, and the last reading that the verdict
+    `needs`. Until that one has arrived, a forecaster sees the reading as given."""
+    findings: tuple[Finding, ...] = ()
+    country: str | None = None
+
+    @property
+    def times(self) -> pd.DatetimeIndex:
+        """The start of each interval."""
+        return pd.DatetimeIndex(self.load.index)
+
+    @property
+    def last_reading(self) -> pd.Timestamp:
+        """The start of the last interval that has a load."""
+        return self.times[self.load.notna().to_numpy()].max()
+
+    def to_frame(self) -> pd.DataFrame:
+        """The table as read: `time`, `load`, then the inputs."""
+        columns = [self.load.to_frame("load"), self.weather, self.events]
+        return pd.concat(columns, axis=1).rename_axis("time").reset_index()

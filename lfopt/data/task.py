@@ -1,0 +1,63 @@
+"""What is to be forecast, and what is known when."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from lfopt.data.duration import DAY, Duration, localize
+from lfopt.data.views import Future, History, Window
+
+Aggregate = Literal["mean", "max", "sum"]
+Weather = Literal["observed", "none"]
+
+
+@dataclass(frozen=True)
+class Task:
+    """A forecasting task. An origin is the start of a horizon; its forecast is issued by then."""
+
+    resolution: Duration
+    horizon: Duration
+    aggregate: Aggregate = "mean"
+    weather: Weather = "observed"
+    issue: dt.time | None = None
+    """The clock time, on the day before each origin, at which history ends."""
+    quantiles: tuple[float, ...] = ()
+
+    @property
+    def stride(self) -> Duration:
+        """The least distance between origins that look alike: they keep their time of day."""
+        if self.resolution.unit != "second":
+            return self.resolution
+        return DAY if self.issue or self.horizon.seconds >= DAY.seconds else self.horizon
+
+    def issue_times(self, origins: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        """When the forecast from each origin is due."""
+        if self.issue is None:
+            return origins
+        offset = pd.Timedelta(days=-1, hours=self.issue.hour, minutes=self.issue.minute)
+        return localize(origins.tz_localize(None).normalize() + offset, origins.tz)
+
+    def next_origin(self, history: History) -> pd.Timestamp:
+        """The origin of a forecast that is issued at the end of `history`."""
+        return history.end if self.issue is None else DAY.after(DAY.floor(history.end))
+
+    def past_origins(self, history: History, since: pd.Timestamp | None = None) -> pd.DatetimeIndex:
+        """Origins a stride apart, from `since` on, whose first stride lies within `history`."""
+        following = self.next_origin(history)
+        first = history._edges[0] if since is None else max(since, history._edges[0])
+        count = max(0, int((following - first).total_seconds() / self.stride.seconds) + 1)
+        edges = self.stride.sequence(self.stride.before(following, count), count + 1)
+        return edges[:-1][(edges[:-1] >= first) & (edges[1:] <= history.end)]
+
+    def split(self, history: History, origin: pd.Timestamp) -> tuple[History, Future]:
+        """What a forecast from an earlier `origin` was shown. The future ends with `history`."""
+        (window,) = self._windows(history, pd.DatetimeIndex([origin]))
+        return history._first(window.issued), history._future(window)
+
+    def _windows(self, history: History, origins: pd.DatetimeIndex) -> list[Window]:
+        edges = self.issue_times(origins), origins, self.horizon.after(origins)
+        width = len(history._weather_names) if self.weather == "observed" else 0
+        positions = (history._positions(times).tolist() for times in edges)
+        return [Window(i, start, stop, width) for i, start, stop in zip(*positions, strict=True)]

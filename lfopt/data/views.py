@@ -1,0 +1,191 @@
+"""What a forecaster is shown: the past up to its issue time, and a future without load."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from lfopt.arrays import Array, Indices, read_only
+from lfopt.data.duration import DAY, WEEK, YEAR, Duration
+from lfopt.data.gaps import fill_forward
+from lfopt.data.memo import MEMO
+
+_Value = TypeVar("_Value")
+
+
+class Window(NamedTuple):
+    """Where a forecast lies on the grid."""
+
+    issued: int
+    start: int
+    stop: int
+    weather: int  # how many columns of it are known
+
+
+@dataclass(frozen=True)
+class Revisions:
+    """Changes to past load, such as a spike that only the next reading gives away."""
+
+    known: Indices
+    """How many steps of history it takes to know each change; ascending."""
+    position: Indices
+    value: Array
+
+    def within(self, length: int) -> "Revisions":
+        """The changes that the first `length` steps reveal."""
+        count = self.known.searchsorted(length, side="right")
+        return Revisions(self.known[:count], self.position[:count], self.value[:count].copy())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Steps:
+    """A run of steps on a series' grid, with their inputs."""
+
+    step: Duration
+    _edges: pd.DatetimeIndex  # the whole grid, and the end of its last step
+    _start: int
+    _weather: Array
+    _weather_names: pd.Index
+    _calendar: pd.DataFrame  # events are known in advance, so every view has them all
+    _source: str  # a digest of the data; equal digests and lengths mean equal views
+
+    def __len__(self) -> int:
+        return len(self._weather)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({len(self)} steps of {self.step}, ending {self.end})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    @cached_property
+    def times(self) -> pd.DatetimeIndex:
+        """The start of each step, in the series' zone if it has one."""
+        return self._edges[self._start : self._start + len(self)]
+
+    @cached_property
+    def end(self) -> pd.Timestamp:
+        """The end of the last step."""
+        return self._edges[self._start + len(self)]
+
+    @property
+    def weather(self) -> pd.DataFrame:
+        """Measured inputs by time. Only rows before a column's first value are NaN."""
+        return pd.DataFrame(read_only(self._weather), self.times, self._weather_names, copy=False)
+
+    @property
+    def events(self) -> pd.DataFrame:
+        """Inputs known in advance, such as `holiday`: the share of each step that they cover."""
+        return self._calendar.iloc[self._start : self._start + len(self)]
+
+    @property
+    def calendar(self) -> pd.DataFrame:
+        """The events from the series' first step on, as far ahead as they are known."""
+        return self._calendar.copy(deep=False)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Future(_Steps):
+    """The times to forecast and their known inputs. Without weather, `weather` has no columns."""
+
+    _interim: Array  # weather between the issue time and the origin
+
+    @property
+    def origin(self) -> pd.Timestamp:
+        """The start of the first step to forecast."""
+        return self._edges[self._start]
+
+    @property
+    def leads(self) -> Indices:
+        """For each time, how many steps it lies after the last step of history."""
+        return np.arange(1, len(self) + 1) + len(self._interim)
+
+    @property
+    def interim(self) -> "Future":
+        """The steps between the issue time and the origin; none unless the task has an `issue`."""
+        start = self._start - len(self._interim)
+        return replace(self, _start=start, _weather=self._interim, _interim=self._interim[:0])
+
+    @property
+    def key(self) -> Hashable:
+        """Stands for this future in a key of `History.memo`."""
+        issued, stop = self._start - len(self._interim), self._start + len(self)
+        return self._source, Window(issued, self._start, stop, self._weather.shape[1])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class History(_Steps):
+    """A read-only view of one series that ends at the issue time."""
+
+    series: str
+    _readings: Array
+    _revisions: Revisions
+
+    @property
+    def load(self) -> "pd.Series[float]":
+        """Load by time; NaN for gaps and suspect readings. Train and score on this."""
+        return pd.Series(self._load, self.times, name="load", copy=False)
+
+    @property
+    def filled(self) -> "pd.Series[float]":
+        """Load with each gap filled from earlier readings. Use it for inputs, never as a target."""
+        return pd.Series(self._filled, self.times, name="load", copy=False)
+
+    def before(self, time: pd.Timestamp) -> Self:
+        """The history as it was known at an earlier `time`."""
+        return self._first(int(self._positions(pd.DatetimeIndex([time]))[0]))
+
+    def memo(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+        """`compute()`, shared by all who ask this history with an equal `key`.
+
+        The key must hold everything else that the value depends on. Never change the value.
+        """
+        return MEMO.get((self._source, len(self), key), compute)
+
+    def _first(self, length: int) -> Self:
+        return replace(
+            self,
+            _readings=self._readings[:length],
+            _weather=self._weather[:length],
+            _revisions=self._revisions.within(length),
+        )
+
+    def _positions(self, times: pd.DatetimeIndex) -> Indices:
+        """How many of the steps end at or before each time."""
+        ended = np.asarray(self._edges.searchsorted(times, side="right"), dtype=np.int64) - 1
+        return ended.clip(0, len(self))
+
+    def _future(self, window: Window) -> Future:
+        """The window's steps, in their own memory."""
+        issued, start, stop, width = window
+        columns = slice(width)
+        return Future(
+            step=self.step,
+            _edges=self._edges,
+            _start=start,
+            _weather=self._weather[start:stop, columns].copy(),
+            _weather_names=self._weather_names[columns],
+            _calendar=self._calendar,
+            _source=self._source,
+            _interim=self._weather[issued:start, columns].copy(),
+        )
+
+    def _sealed(self) -> Self:
+        """A copy that shares no memory with later readings."""
+        return replace(self, _readings=self._readings.copy(), _weather=self._weather.copy())
+
+    @cached_property
+    def _load(self) -> Array:
+        load = self._readings
+        if len(self._revisions.known):
+            load = load.copy()
+            load[self._revisions.position] = self._revisions.value
+        return read_only(load)
+
+    @cached_property
+    def _filled(self) -> Array:
+        season = (WEEK if self.step.seconds <= DAY.seconds else YEAR).steps(self.step)
+        return read_only(fill_forward(self._load, season, half_life=max(3, DAY.steps(self.step))))

@@ -1,0 +1,1 @@
+"""Fitting and forecasting out of sample, and judging the result."""

@@ -1,0 +1,91 @@
+"""The rolling-origin test of one model: fit once, then forecast from each origin in turn."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from lfopt.arrays import Array
+from lfopt.data.task import Task
+from lfopt.data.views import Future, History
+from lfopt.errors import ModelError, explain
+from lfopt.evaluation.fitting import Fit, Hindsight
+from lfopt.evaluation.holdout import HINDSIGHT
+from lfopt.evaluation.replay import Replay, assemble, checked, predict
+from lfopt.interfaces.forecaster import Forecaster
+from lfopt.jobs.identity import Seed, digest
+from lfopt.jobs.job import Job, note, require
+
+
+@dataclass(frozen=True)
+class Tested:
+    """A model's forecasts, and its account of itself at the last origin."""
+
+    replay: Replay
+    quantiles: dict[float, Array]
+    tables: dict[str, pd.DataFrame]
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest(Job):
+    """Fit at the first origin's issue time, and forecast from all. `history` ends with the test."""
+
+    returns: ClassVar[type] = Tested
+
+    forecaster: Forecaster
+    history: History
+    task: Task
+    origins: pd.DatetimeIndex
+    seed: Seed
+    hindsight: bool = False
+    earlier: tuple[pd.Timestamp, ...] = ()
+    """For a warm refit: the origins of the fits that lead up to this one."""
+    explained: bool = True
+
+    @cached_property
+    def key(self) -> str:
+        origins = self.origins.asi8, self.earlier
+        fit = self._fit(self.forecaster, self.origins[0], warm=False)
+        return digest("backtest", fit.key, len(self.history), origins, self.explained)
+
+    def run(self) -> Tested:
+        model = self.forecaster
+        for number, origin in enumerate([*self.earlier, self.origins[0]]):
+            (outcome,) = require([self._fit(model, origin, warm=number > 0)])
+            model = outcome.unwrap()
+        if self.hindsight and HINDSIGHT not in outcome.notes:
+            raise ModelError(
+                "This model makes no choice on validation data, so hindsight has nothing to "
+                "repeat. Remove `hindsight`."
+            )
+        windows = self.task._windows(self.history, self.origins)
+        forecasts, bands = [], []
+        for window in windows:
+            past = self.history._first(window.issued)._sealed()
+            future = self.history._future(window)
+            forecasts.append(predict(model, past, future))
+            bands.append(quantiles_of(model, past, future))
+        quantiles = {level: np.concatenate([band[level] for band in bands]) for level in bands[0]}
+        tables = _tables(model, past, future) if self.explained else {}
+        return Tested(assemble(self.history, windows, forecasts), quantiles, tables)
+
+    def _fit(self, forecaster: Forecaster, origin: pd.Timestamp, warm: bool) -> Fit:
+        past, _ = self.task.split(self.history, origin)
+        hindsight = Hindsight(self.history, self.origins) if self.hindsight else None
+        return Fit(forecaster, past._sealed(), self.task, self.seed, warm, hindsight)
+
+
+def quantiles_of(model: Forecaster, history: History, future: Future) -> dict[float, Array]:
+    """A model's quantiles, checked, in ascending order."""
+    found = sorted(model.predict_quantiles(history, future).items())
+    return {level: checked(values, model, future) for level, values in found}
+
+
+def _tables(model: Forecaster, history: History, future: Future) -> dict[str, pd.DataFrame]:
+    try:
+        return {str(name): pd.DataFrame(t) for name, t in model.explain(history, future).items()}
+    except Exception as error:  # the forecasts are worth more than their explanation
+        note(f"It could not explain itself: {explain(error)}")
+        return {}

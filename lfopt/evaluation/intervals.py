@@ -1,0 +1,23 @@
+"""Quantiles for any forecaster, and their names."""
+
+from lfopt.data.task import Task
+from lfopt.interfaces.forecaster import Forecaster
+
+
+def with_quantiles(forecaster: Forecaster, task: Task) -> Forecaster:
+    """The forecaster, calibrated by `conformal` if the task wants quantiles and it gives none."""
+    has_own = type(forecaster).predict_quantiles is not Forecaster.predict_quantiles
+    if has_own or not task.quantiles:
+        return forecaster
+    return Forecaster.build("conformal", base=forecaster)
+
+
+def column_of(level: float) -> str:
+    """The column of a quantile: `q10` for 0.1, `q2.5` for 0.025."""
+    return f"q{100 * level:g}"
+
+
+def levels_in(columns: list[str]) -> dict[str, float]:
+    """The quantile columns among these, in ascending order of level."""
+    named = [name for name in columns if name[0] == "q" and name[1:2].isdigit()]
+    return {name: float(name[1:]) / 100 for name in sorted(named, key=lambda n: float(n[1:]))}

@@ -1,0 +1,1 @@
+"""Comparisons: from a config to a run folder."""

@@ -1,0 +1,57 @@
+"""Config files as editors really save them."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from lfopt.errors import ConfigError, DataError
+from lfopt.reader.text import decode
+
+_LARGEST = 2**20
+_DEEPEST = 40
+_PATH_KEY = re.compile(
+    r"""^\s*["']?(?:data\.)?(?:path|weather)["']?\s*=\s*(?:\[[^\]]*\]|.*)""", re.M
+)
+
+
+def load(path: Path) -> dict[str, Any]:
+    """The tables of a TOML file."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(_LARGEST + 1)
+    except OSError as error:
+        raise ConfigError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    if len(content) > _LARGEST:
+        raise ConfigError(f"{path} is over 1 MiB, the limit for a config. Is it the data file?")
+    try:
+        text, _ = decode(content, None)
+        return tomllib.loads(_PATH_KEY.sub(_forward_slashes, text))
+    except (ValueError, DataError) as error:
+        hint = (
+            ' Use plain "quotes".'
+            if re.search("[\u201c\u201d\u2018\u2019]".encode(), content)
+            else ""
+        )
+        raise ConfigError(f"{path} is not valid TOML: {error}.{hint}") from error
+    except RecursionError:
+        raise _too_deep() from None
+
+
+def check_depth(value: object, depth: int = 0) -> None:
+    """Refuse tables that nest deeper than any real model does."""
+    if depth > _DEEPEST:
+        raise _too_deep()
+    if isinstance(value, Mapping | list | tuple):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            check_depth(item, depth + 1)
+
+
+def _too_deep() -> ConfigError:
+    return ConfigError(f"The config nests more than {_DEEPEST} levels deep. Flatten it.")
+
+
+def _forward_slashes(assignment: re.Match[str]) -> str:
+    r"""In "data\new.csv" the writer means a folder, where TOML would see a line break."""
+    return re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", "/", assignment[0])

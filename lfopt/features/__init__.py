@@ -1,0 +1,1 @@
+"""Input tables that plugins share. Each is causal."""

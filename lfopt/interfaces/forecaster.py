@@ -1,0 +1,43 @@
+"""Forecasters: everything that is scored."""
+
+from abc import abstractmethod
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from lfopt.arrays import Array
+from lfopt.data.task import Task
+from lfopt.data.views import Future, History
+from lfopt.registry.component import Component
+
+
+class Forecaster(Component):
+    """Learns from history, then forecasts from any later issue time without learning anew.
+
+    `fit` keeps what it learns in fields marked `learned()`. The other methods change nothing, so
+    a forecast depends only on the fit and on its own arguments.
+    """
+
+    kind: ClassVar[str] = "forecaster"
+
+    @abstractmethod
+    def fit(self, history: History, task: Task, rng: np.random.Generator) -> None:
+        """Learn from `history`. Raise `DataError` if it lacks something, saying what."""
+
+    @abstractmethod
+    def predict(self, history: History, future: Future) -> ArrayLike:
+        """One finite load for each of `future.times`, which may stop short of the horizon."""
+
+    def refit(self, history: History, task: Task, rng: np.random.Generator) -> None:
+        """Catch up with a longer history. Override it if the last fit makes that cheaper."""
+        self.fit(history, task, rng)
+
+    def predict_quantiles(self, history: History, future: Future) -> dict[float, Array]:
+        """Quantiles by level, such as 0.1. lfopt calibrates them for those that have none."""
+        return {}
+
+    def explain(self, history: History, future: Future) -> dict[str, pd.DataFrame]:
+        """Named tables that show what was learned, and how this forecast came about."""
+        return {}

@@ -1,0 +1,108 @@
+"""What makes a job the same job: its seed, its key, and the code behind it."""
+
+import functools
+import hashlib
+import json
+import sys
+import uuid
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from lfopt.errors import ModelError
+from lfopt.registry.component import Component, parts_of
+from lfopt.registry.discovery import installed
+from lfopt.registry.options import plain
+from lfopt.storage.codec import STAMP, Encoder
+
+
+def digest(*parts: object) -> str:
+    """A short hash of anything that a config could spell."""
+    text = json.dumps(plain(parts, defaults=True), sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Seed:
+    """The config's seed, and which repeat this is."""
+
+    seed: int = 0
+    repeat: int = 0
+
+    def of(self, component: Component, series: str) -> int:
+        """A component's own seed. Defaults are left out, so a new option changes no result."""
+        return int(digest(self, component.spec(), series)[:13], 16)
+
+    def generator(self, component: Component, series: str) -> np.random.Generator:
+        return np.random.default_rng(self.of(component, series))
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """Marks a fitted model: `key` says how it was fitted, and `token` is this very state."""
+
+    key: str
+    token: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    def __deepcopy__(self, memo: object) -> "Stamp":
+        return Stamp(self.key)  # a copy may be changed, so it shares no remembered forecasts
+
+
+def stamp(model: Component, key: str) -> None:
+    """Mark a model as the result of the job with this key."""
+    object.__setattr__(model, STAMP, Stamp(key))
+
+
+def stamp_of(model: Component) -> Stamp:
+    """A fitted model's mark. One that was read from a file is known by its content."""
+    if not hasattr(model, STAMP):
+        stamp(model, _content(model))
+    found: Stamp = getattr(model, STAMP)
+    return found
+
+
+def fingerprint(component: Component) -> str:
+    """A digest of a component's options and of the code of all its parts."""
+    code = sorted({_code(type(part)) for part in parts_of(component)})
+    return digest(component, code, _folder(Path(__file__).parents[1]))
+
+
+def _content(model: Component) -> str:
+    encoder = Encoder()
+    try:
+        fields = json.dumps(encoder.encode(model))
+    except ModelError:
+        return uuid.uuid4().hex
+    arrays = [hashlib.sha256(array.tobytes()).hexdigest() for array in encoder.arrays]
+    return digest(fields, arrays, fingerprint(model))
+
+
+def _code(cls: type) -> str:
+    """The version and source of a class's distribution, so that editing a plugin reruns it."""
+    entry = installed().entry_of(cls)
+    if entry and entry.package:
+        return _distribution(entry.package, entry.version)
+    module = getattr(sys.modules.get(cls.__module__), "__file__", None)
+    if module and cls.__module__ != "__main__" and "<locals>" not in cls.__qualname__:
+        return digest(cls.__qualname__, hashlib.sha256(Path(module).read_bytes()).hexdigest())
+    # This class may be defined anew at any moment, so its results are never taken from disk.
+    if "_lfopt_nonce" not in vars(cls):
+        cls._lfopt_nonce = uuid.uuid4().hex  # type: ignore[attr-defined]
+    return str(vars(cls)["_lfopt_nonce"])
+
+
+@functools.cache
+def _distribution(package: str, version: str) -> str:
+    sources: set[str] = set()
+    for entry in installed().entries.values():
+        if entry.package == package:
+            top = sys.modules[entry.cls.__module__.partition(".")[0]]
+            sources.update(getattr(top, "__path__", None) or [top.__file__ or ""])
+    return digest(package, version, sorted(_folder(Path(source)) for source in sources))
+
+
+@functools.cache
+def _folder(path: Path) -> str:
+    files = sorted(path.rglob("*.py")) if path.is_dir() else [path] * path.is_file()
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()

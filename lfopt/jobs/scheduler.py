@@ -1,0 +1,136 @@
+"""Running jobs and all that they ask for, each once."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from dataclasses import dataclass, field
+
+from lfopt.errors import ModelError, explain
+from lfopt.jobs.job import Job, Outcome, Waiting, one_thread
+from lfopt.jobs.store import Store
+from lfopt.jobs.workers import Workers
+
+Progress = Callable[[int, int], None]
+"""Takes the number of jobs done, and the number known so far."""
+
+
+@dataclass(eq=False)
+class _Batch:
+    """Jobs that may share results. These are forgotten with the batch, which bounds memory."""
+
+    number: int
+    wanted: Sequence[Job]
+    unfinished: int = 0
+    jobs: dict[str, Job] = field(default_factory=dict)
+    done: dict[str, Outcome] = field(default_factory=dict)
+    needs: defaultdict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    missing: dict[str, set[str]] = field(default_factory=dict)
+    askers: defaultdict[str, list[Job]] = field(default_factory=lambda: defaultdict(list))
+
+
+class Scheduler:
+    """Hands jobs to workers as their needs are met."""
+
+    def __init__(
+        self, workers: Workers, store: Store | None = None, progress: Progress | None = None
+    ) -> None:
+        self._workers, self._store, self._progress = workers, store, progress
+        self._ready: list[tuple[_Batch, Job]] = []
+        self._suspects: list[tuple[_Batch, Job]] = []  # were running when a worker died
+        self._running: dict[Future[Outcome | Waiting], tuple[_Batch, Job]] = {}
+        self._alone = False
+        self._open: list[_Batch] = []
+        self._known = self._finished = 0
+
+    def run(self, batches: Iterable[Sequence[Job]]) -> Iterator[tuple[int, list[Outcome]]]:
+        """Each batch's number and outcomes, as it ends. A batch is begun when there is room."""
+        pending = (_Batch(number, jobs) for number, jobs in enumerate(batches))
+        with one_thread():
+            while True:
+                more = self._fill(pending)
+                if self._running:
+                    self._collect()
+                for batch in [batch for batch in self._open if not batch.unfinished]:
+                    self._open.remove(batch)
+                    yield batch.number, [batch.done[job.key] for job in batch.wanted]
+                if not (more or self._open):
+                    return
+
+    def _fill(self, pending: Iterator[_Batch]) -> bool:
+        """Keep the workers busy. Returns whether there may be more batches."""
+        if self._suspects or (self._alone and self._running):
+            if not self._running:  # one at a time, to learn which of them kills its worker
+                self._alone = True
+                self._submit(*self._suspects.pop())
+            return True
+        self._alone = False
+        width = self._workers.width()
+        while len(self._running) < width:
+            if self._ready:
+                self._submit(*self._ready.pop())
+            elif (batch := next(pending, None)) is None:
+                return False
+            else:
+                self._open.append(batch)
+                self._add(batch, batch.wanted)
+                if not batch.unfinished:
+                    break
+        return True
+
+    def _add(self, batch: _Batch, jobs: Sequence[Job]) -> None:
+        for job in reversed(jobs):  # `_ready` is a stack, so that begun work ends first
+            if job.key in batch.jobs:
+                continue
+            batch.jobs[job.key] = job
+            batch.unfinished += 1
+            self._known += 1
+            if self._store and (stored := self._store.get(job)):
+                self._finish(batch, job, stored)
+            else:
+                self._ready.append((batch, job))
+
+    def _submit(self, batch: _Batch, job: Job) -> None:
+        known = {key: batch.done[key] for key in batch.needs[job.key]}
+        try:
+            self._running[self._workers.submit(job, known)] = batch, job
+        except BrokenExecutor:
+            self._ready.append((batch, job))
+
+    def _collect(self) -> None:
+        for future in wait(self._running, return_when=FIRST_COMPLETED).done:
+            batch, job = self._running.pop(future)
+            try:
+                result = future.result()
+            except Exception as error:
+                if isinstance(error, BrokenExecutor) and not self._alone:
+                    self._suspects.append((batch, job))
+                    continue
+                cause = explain(error).splitlines()[0]
+                result = Outcome(error=ModelError(f"Its worker could not finish it. {cause}"))
+            if isinstance(result, Waiting):
+                self._defer(batch, job, result.jobs)
+            else:
+                if self._store:
+                    self._store.put(job, result)
+                self._finish(batch, job, result)
+
+    def _defer(self, batch: _Batch, job: Job, others: Sequence[Job]) -> None:
+        self._add(batch, others)
+        keys = {other.key for other in others}
+        batch.needs[job.key] |= keys
+        batch.missing[job.key] = missing = keys - batch.done.keys()
+        for key in missing:
+            batch.askers[key].append(job)
+        if not missing:
+            self._ready.append((batch, job))
+
+    def _finish(self, batch: _Batch, job: Job, outcome: Outcome) -> None:
+        batch.done[job.key] = outcome
+        batch.unfinished -= 1
+        self._finished += 1
+        for asker in batch.askers.pop(job.key, []):
+            batch.missing[asker.key].discard(job.key)
+            if not batch.missing[asker.key]:
+                self._ready.append((batch, asker))
+        if self._progress:
+            self._progress(self._finished, self._known)

@@ -1,0 +1,46 @@
+"""Finished jobs on disk, one file each, so that a run can resume."""
+
+import contextlib
+from dataclasses import dataclass, make_dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from lfopt.errors import DataError, ModelError
+from lfopt.jobs.job import Job, Outcome
+from lfopt.storage import archive
+
+
+@dataclass(frozen=True)
+class Store:
+    """A cache: a job that is missing or unreadable is simply run again."""
+
+    folder: Path
+
+    def get(self, job: Job) -> Outcome | None:
+        """The stored outcome of a job."""
+        path = self._path(job)
+        if not path.exists():
+            return None
+        try:
+            stored = archive.load(path, _record(job.returns), holds="job")
+        except DataError:
+            return None
+        job.adopt(stored.value)
+        return Outcome(stored.value, None, stored.notes, stored.seconds)
+
+    def put(self, job: Job, outcome: Outcome) -> None:
+        """Keep an outcome, unless it is a failure or a model that cannot be saved."""
+        if outcome.error is None:
+            stored = _record(job.returns)(outcome.value, outcome.notes, outcome.seconds)
+            with contextlib.suppress(ModelError):
+                archive.save(self._path(job), stored, holds="job")
+
+    def _path(self, job: Job) -> Path:
+        return self.folder / f"{job.key}.zip"
+
+
+@cache
+def _record(returns: type) -> type[Any]:
+    """The stored form of an outcome. Its annotation tells the decoder what the value may be."""
+    return make_dataclass("Stored", [("value", returns), ("notes", tuple), ("seconds", float)])

@@ -1,0 +1,136 @@
+"""Where jobs run: here, in threads, in local processes, or on a cluster."""
+
+import contextlib
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+from lfopt.errors import ConfigError
+from lfopt.jobs.job import Job, Outcome, Waiting, attempt
+from lfopt.registry.discovery import Entry, installed
+
+_PATIENCE = 10  # seconds to reach a scheduler
+_WORKER_PATIENCE = 60  # seconds for its first worker to join
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Something that runs jobs, and how many it should be handed at once."""
+
+    executor: Callable[[], Executor]
+    width: Callable[[], int]
+
+    def submit(self, job: Job, known: Mapping[str, Outcome]) -> Future[Outcome | Waiting]:
+        local = [entry for entry in installed().entries.values() if not entry.package]
+        return self.executor().submit(_work, _Parcel(job, known, local))
+
+
+@dataclass(frozen=True)
+class _Parcel:
+    job: Job
+    known: Mapping[str, Outcome]
+    local: list[Entry]  # classes from `lfopt.register`, which a worker has not heard of
+
+
+def _work(parcel: _Parcel) -> Outcome | Waiting:
+    for entry in parcel.local:
+        installed().add(entry)
+    return attempt(parcel.job, parcel.known)
+
+
+class _InPlace(Executor):
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_result(fn(*args, **kwargs))
+        return future
+
+
+def _count(jobs: int | None) -> int:
+    if jobs is None:
+        from joblib import cpu_count
+
+        return int(cpu_count())
+    if jobs < 1:
+        raise ConfigError(f"{jobs} will not do: give 1 or more, or none for every core.", "jobs")
+    return jobs
+
+
+@contextlib.contextmanager
+def threads(jobs: int | None) -> Iterator[Workers]:
+    """Threads start at once, and the slow parts of fitting release the interpreter's lock."""
+    count = _count(jobs)
+    pool = ThreadPoolExecutor(count) if count > 1 else _InPlace()
+    try:
+        yield Workers(lambda: pool, lambda: count)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+@contextlib.contextmanager
+def processes(jobs: int | None) -> Iterator[Workers]:
+    """joblib's process pool, which is made anew if a worker dies."""
+    count = _count(jobs)
+    if count == 1:
+        yield Workers(_InPlace, lambda: 1)
+        return
+    from joblib.externals.loky import get_reusable_executor
+
+    def pool() -> Any:
+        limits = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+        return get_reusable_executor(
+            count, timeout=120, initializer=_serve, initargs=(os.getpid(),), env=limits
+        )
+
+    try:
+        yield Workers(pool, lambda: 2 * count)  # a job waits for each worker, so none is idle
+    except BaseException:
+        pool().shutdown(wait=True, kill_workers=True)
+        raise
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.getppid() == parent:
+        threading.Thread(target=watch, daemon=True).start()
+
+
+@contextlib.contextmanager
+def cluster(address: str) -> Iterator[Workers]:
+    """A dask scheduler, which hands a lost worker's jobs to the others."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ConfigError(
+            'A cluster needs dask. Install lfopt with its extra: pip install ".[cluster]".',
+            "scheduler",
+        ) from None
+    connect: Any = Client
+    try:
+        client = connect(address, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ConfigError(
+            f"No scheduler answers at {address}. Start one with `dask scheduler`, and give the "
+            "address that it prints.",
+            "scheduler",
+        ) from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_PATIENCE)
+        except TimeoutError:
+            raise ConfigError(
+                f"The scheduler has no worker. Start one with `dask worker {address}`.", "scheduler"
+            ) from None
+        executor = client.get_executor(pure=False)
+        yield Workers(lambda: executor, lambda: 2 * max(1, sum(client.nthreads().values())))

@@ -1,0 +1,42 @@
+"""The reader's options: the same in Python, in `[data]` and as flags."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from lfopt.data.duration import Duration
+
+Names = str | tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Whatever is left out is worked out from the file, and `lfopt inspect` says how."""
+
+    time: Names | None = None
+    """The column, or columns, that hold the time."""
+    load: Names | None = None
+    """The load column. Several, or a pattern such as `zone_*`, make several series."""
+    series: Names | None = None
+    """In a file with one row for each time and series: which to read, or `*` for all."""
+    inputs: Names | None = None
+    """The columns to use as inputs, or `none`. The default is weather and known events."""
+    timezone: str | None = None
+    """The zone of the local clock, such as `America/New_York`."""
+    stamps: Literal["start", "end"] | None = None
+    """Whether a time marks the start or the end of its interval."""
+    country: str | None = None
+    """Whose public holidays to use, such as `US`, `DE` or `AU-VIC`."""
+    sheet: str | int | None = None
+    """The sheet of a workbook or the file in a zip archive, by name or by number from 1."""
+    encoding: str | None = None
+    """The text encoding, such as `cp1252`."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark."""
+    dates: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year in dates."""
+    step: Duration | None = None
+    """The time between readings."""
+    duplicates: Literal["mean", "first", "last", "sum"] = "mean"
+    """What to keep when one time has different readings."""
+    suspects: Literal["flag", "keep"] = "flag"
+    """Whether to flag spikes and stuck meters, which keeps them out of training and of peaks."""

@@ -1,0 +1,139 @@
+"""Options: a dataclass's fields, checked against their annotations."""
+
+import dataclasses
+import datetime as dt
+import functools
+import typing
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import pydantic
+
+from lfopt.errors import ConfigError, suggest
+
+_Class = TypeVar("_Class")
+
+_RULES = pydantic.ConfigDict(extra="forbid", allow_inf_nan=False, arbitrary_types_allowed=True)
+
+
+@dataclasses.dataclass(frozen=True)
+class Option:
+    """One field that users may set."""
+
+    name: str
+    hint: Any
+    field: dataclasses.Field[Any]
+
+    @property
+    def required(self) -> bool:
+        return _unset(self.field.default) and _unset(self.field.default_factory)
+
+    @functools.cached_property
+    def default(self) -> Any:
+        factory = self.field.default_factory
+        return factory() if callable(factory) else self.field.default
+
+    @functools.cached_property
+    def _adapter(self) -> pydantic.TypeAdapter[Any]:
+        # Inside a tuple, because pydantic takes no rules for a bare dataclass.
+        return pydantic.TypeAdapter(tuple[self.hint], config=_RULES)  # type: ignore[name-defined]
+
+    def check(self, value: object) -> Any:
+        """The value as its annotation wants it."""
+        try:
+            (checked,) = self._adapter.validate_python((value,))
+        except pydantic.ValidationError as error:
+            raise _mistake(error).under(self.name) from None
+        if isinstance(value, bool) and not isinstance(checked, bool):
+            raise ConfigError(f"{str(value).lower()} is a yes or no; give a value.", self.name)
+        return checked
+
+
+@functools.cache
+def options_of(cls: type) -> dict[str, Option]:
+    """The options of a class, by name."""
+    if not dataclasses.is_dataclass(cls):
+        return {}
+    hints = typing.get_type_hints(cls, include_extras=True)
+    fields = [field for field in dataclasses.fields(cls) if field.init]
+    return {field.name: Option(field.name, hints[field.name], field) for field in fields}
+
+
+def construct(cls: type[_Class], given: object, what: str) -> _Class:
+    """An instance from a table of options. `what` names it in errors."""
+    if not isinstance(given, Mapping):
+        raise ConfigError(f"{what} must be a table of options, not {given!r}.")
+    options = options_of(typing.cast(type, cls))
+    for key in given:
+        if key not in options:
+            raise ConfigError(f"{what} has no option {key!r}. {suggest(key, options)}", str(key))
+    for name, option in options.items():
+        if option.required and name not in given:
+            raise ConfigError(f"{what} needs the option {name!r}. Add it.", name)
+    checked = {name: options[name].check(value) for name, value in given.items()}
+    try:
+        return cls(**checked)
+    except ConfigError:
+        raise
+    except ValueError as error:
+        raise ConfigError(str(error)) from error
+
+
+def values_of(instance: object, defaults: bool) -> dict[str, Any]:
+    """An instance's options; with `defaults` false, only those that differ from the default."""
+    cls: type = type(instance)
+    options = options_of(cls)
+    values = {name: getattr(instance, name) for name in options}
+    if defaults:
+        return values
+    return {
+        name: value
+        for name, value in values.items()
+        if options[name].required or plain(value) != plain(options[name].default)
+    }
+
+
+def plain(value: object, defaults: bool = False) -> Any:
+    """A value as a config file would spell it."""
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, type):
+        return value.__qualname__
+    if hasattr(value, "spec"):
+        return value.spec(defaults)
+    if isinstance(value, Mapping):
+        return {str(key): plain(item, defaults) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, defaults) for item in value]
+    if isinstance(value, dt.date | dt.time):
+        return value.isoformat()
+    if dataclasses.is_dataclass(value) and type(value).__str__ is object.__str__:
+        return plain(values_of(value, defaults), defaults)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _unset(default: object) -> bool:
+    # By type, because a class that is sent to a worker by value arrives with its own MISSING.
+    return isinstance(default, type(dataclasses.MISSING))
+
+
+def _mistake(error: pydantic.ValidationError) -> ConfigError:
+    """Pydantic's complaint, as a key and a sentence."""
+    details = error.errors()
+    detail = next((d for d in details if d["type"] == "value_error"), details[0])
+    key = "".join(f"[{part}]" for part in detail["loc"][1:] if isinstance(part, int))
+    context, given = detail.get("ctx", {}), detail["input"]
+    if isinstance(cause := context.get("error"), ConfigError):
+        return cause.under(key)
+    if detail["type"] == "value_error":
+        return ConfigError(str(cause), key)
+    if detail["type"] == "literal_error" and len(details) == 1:
+        choices = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+        return ConfigError(f"{given!r} is not a choice. {suggest(given, choices)}", key)
+    if detail["type"] in ("unexpected_keyword_argument", "extra_forbidden", "missing"):
+        fault = "is missing. Add it" if detail["type"] == "missing" else "is unknown. Remove it"
+        return ConfigError(f"the key {detail['loc'][-1]!r} {fault}.", key)
+    wants = dict.fromkeys(d["msg"].removeprefix("Input should ") for d in details[:3])
+    sentence = " or ".join(want[0].lower() + want[1:] for want in wants)
+    lead = "it should " if detail["msg"].startswith("Input should ") else ""
+    return ConfigError(f"{given!r} will not do: {lead}{sentence}.", key)

@@ -1,0 +1,1 @@
+"""The results of a comparison, in memory and on disk."""

@@ -1,0 +1,134 @@
+"""The run folder."""
+
+import contextlib
+import hashlib
+import json
+import os
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import filelock
+import pandas as pd
+
+from lfopt.errors import DataError, explain
+from lfopt.jobs.store import Store
+from lfopt.results.run import Run
+from lfopt.storage import atomic, tables
+
+FORMAT = 1
+_MANIFEST = "run.json"
+_LOCK = ".lfopt-lock"
+_STARTED = {"holds": "run", "format": FORMAT, "finished": False}
+
+
+@contextlib.contextmanager
+def claim(folder: Path) -> Iterator[Store]:
+    """Take a new, empty or run folder for this run alone. Yields its store of finished jobs."""
+    try:
+        if folder.exists() and any(not _is_scrap(path) for path in folder.iterdir()):
+            _manifest(folder, remedy="Choose a new or empty folder: lfopt will not write here.")
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = filelock.FileLock(folder / _LOCK).acquire(timeout=0)
+    except filelock.Timeout:
+        raise DataError(f"Another run is using {folder}. Wait, or choose another folder.") from None
+    except OSError as error:
+        raise DataError(f"Cannot use {folder}: {error.strerror}. Choose another folder.") from error
+    with lock:
+        for partial in folder.rglob(f".{'?' * 32}{atomic.PARTIAL}"):
+            partial.unlink()
+        if not (folder / _MANIFEST).exists():
+            atomic.write(folder / _MANIFEST, json.dumps(_STARTED))
+        yield Store(folder / "jobs")
+
+
+def write(folder: Path, run: Run, others: Mapping[str, str]) -> None:
+    """Write a run and `others`, by relative path, and remove what only an earlier run wrote."""
+    earlier = _manifest(folder, remedy="Run the command again.")
+    details = {name: f"details/{slug(name)}.csv" for name in run.details}
+    files = {
+        "scores.csv": tables.to_csv(run.scores),
+        "forecasts.csv": tables.to_csv(run.forecasts),
+        **{path: tables.to_csv(run.details[name]) for name, path in details.items()},
+        **others,
+    }
+    # Until the last write, the folder says that its files may be of two runs.
+    unfinished = _STARTED | {"files": sorted({*earlier.get("files", []), *files})}
+    atomic.write(folder / _MANIFEST, json.dumps(unfinished))
+    for path, content in files.items():
+        atomic.write(folder / path, content)
+    for path in set(earlier.get("files", [])) - set(files):
+        if _within(folder, path):
+            (folder / path).unlink(missing_ok=True)
+    manifest = _STARTED | {"finished": True, **run.info, "details": details, "files": sorted(files)}
+    atomic.write(folder / _MANIFEST, json.dumps(manifest, indent=1, ensure_ascii=False) + "\n")
+
+
+def open_run(folder: str | os.PathLike[str]) -> Run:
+    """The run that `compare` left in a folder."""
+    folder = Path(folder)
+    info = _manifest(folder, remedy="Give the folder that `lfopt compare` wrote.")
+    if not info.get("finished"):
+        raise DataError(f"The run in {folder} is unfinished. Run its command again to resume it.")
+    try:
+        zone = next(iter(info["data"].values()))["timezone"]
+        forecasts = _read(folder, "forecasts.csv")
+        for column in ("origin", "time"):
+            times = pd.to_datetime(forecasts[column], format="ISO8601", utc=zone is not None)
+            forecasts[column] = (times.dt.tz_convert(zone) if zone else times).dt.as_unit("us")
+        details = {name: _read(folder, path) for name, path in info["details"].items()}
+        return Run(_read(folder, "scores.csv"), forecasts, details, info)
+    except (OSError, ValueError, KeyError) as error:
+        raise DataError(
+            f"The run in {folder} is damaged ({explain(error)}). Run its command again."
+        ) from error
+
+
+def slug(name: str) -> str:
+    """A file name for any text. Different texts get different names."""
+    safe = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60]
+    if safe and safe.replace("-", " ") == name:
+        return safe
+    return f"{safe or 'x'}_{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+def _manifest(folder: Path, remedy: str) -> dict[str, Any]:
+    try:
+        manifest = json.loads((folder / _MANIFEST).read_bytes())
+        ours, newer = manifest["holds"] == "run", manifest["format"] > FORMAT
+    except (OSError, ValueError, KeyError, TypeError):
+        ours = newer = False
+    if not ours:
+        raise DataError(f"{folder} is not a run folder, or its {_MANIFEST} is damaged. {remedy}")
+    if newer:
+        raise DataError(
+            f"{folder} has format {manifest['format']}, from a newer lfopt; this one reads up to "
+            f"format {FORMAT}. Upgrade lfopt."
+        )
+    return dict(manifest)
+
+
+def _read(folder: Path, path: str) -> pd.DataFrame:
+    if not _within(folder, path):
+        raise ValueError(f"{path} lies outside it")
+    table = pd.read_csv(
+        folder / path,
+        dtype={"series": str, "model": str},
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+        low_memory=False,
+    )
+    for name in table.columns[table.dtypes == "str"]:
+        table[name] = table[name].map({v: tables.unguard(v) for v in table[name].dropna().unique()})
+    return table.rename(columns=tables.unguard)
+
+
+def _within(folder: Path, path: str) -> bool:
+    return (folder / path).resolve().is_relative_to(folder.resolve())
+
+
+def _is_scrap(path: Path) -> bool:
+    """Whether a run left this behind before it could mark the folder."""
+    return path.name == _LOCK or (path.name.startswith(".") and path.suffix == atomic.PARTIAL)

@@ -1,0 +1,1 @@
+"""Files that lfopt writes: atomic, versioned, and never pickled."""

@@ -1,0 +1,43 @@
+"""The seasonal naive forecast."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import lfopt
+
+_DAY, _WEEK, _YEAR = (lfopt.Duration.parse(text) for text in ("day", "week", "year"))
+
+
+@dataclass
+class SeasonalNaive(lfopt.Forecaster):
+    """Repeats the load of one season earlier, by the local clock. Skill is measured against it."""
+
+    season: lfopt.Duration | None = None
+    """By default a week for steps of a day or less, and otherwise a year."""
+
+    period: lfopt.Duration = lfopt.learned()
+
+    def fit(self, history: lfopt.History, task: lfopt.Task, rng: np.random.Generator) -> None:
+        step = history.step
+        year = _YEAR if step.unit == "month" else _WEEK * 52
+        usual = [_WEEK, _DAY] if step.seconds <= _DAY.seconds else [year]
+        seasons = [self.season] if self.season else [*usual, step]
+        known = int(history.filled.notna().sum())
+        fitting = [season for season in seasons if season.steps(step) <= known]
+        if not fitting:
+            raise lfopt.DataError(
+                f"seasonal-naive needs one season of history, {seasons[-1]}, and has {known} "
+                f"steps of {step}. Give more history or a shorter `season`."
+            )
+        self.period = fitting[0]
+        if self.period != seasons[0]:
+            lfopt.note(f"With under {seasons[0]} of history, the season is {self.period}.")
+
+    def predict(self, history: lfopt.History, future: lfopt.Future) -> lfopt.Array:
+        earlier, back = self.period.before(future.times), 1
+        while (unseen := earlier >= history.end).any():
+            back += 1
+            earlier = earlier.where(~unseen, self.period.before(future.times, back))
+        positions = np.asarray(history.times.searchsorted(earlier, side="right")) - 1
+        return history.filled.to_numpy(dtype=float).take(positions, mode="clip")
