@@ -1,8 +1,9 @@
-"""Plugin."""
+"""Evolutionary programming."""
 
 import lfopt
+from lfopt_ep.programming import EvolutionaryProgramming
 
 
 @lfopt.hookimpl
-def lfopt_forecasters() -> dict[str, type[lfopt.Forecaster]]:
-    return {}
+def lfopt_optimizers() -> dict[str, type[lfopt.Optimizer]]:
+    return {"ep": EvolutionaryProgramming}

@@ -1,8 +1,9 @@
-"""Plugin."""
+"""Evolutionary particle swarm optimization."""
 
 import lfopt
+from lfopt_epso.swarm import EvolutionarySwarm
 
 
 @lfopt.hookimpl
-def lfopt_forecasters() -> dict[str, type[lfopt.Forecaster]]:
-    return {}
+def lfopt_optimizers() -> dict[str, type[lfopt.Optimizer]]:
+    return {"epso": EvolutionarySwarm}

@@ -1,8 +1,9 @@
-"""Plugin."""
+"""The genetic algorithm, on DEAP."""
 
 import lfopt
+from lfopt_ga.genetic import GeneticAlgorithm
 
 
 @lfopt.hookimpl
-def lfopt_forecasters() -> dict[str, type[lfopt.Forecaster]]:
-    return {}
+def lfopt_optimizers() -> dict[str, type[lfopt.Optimizer]]:
+    return {"ga": GeneticAlgorithm}

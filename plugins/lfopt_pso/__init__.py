@@ -1,8 +1,9 @@
-"""Plugin."""
+"""Particle swarm optimization, on pyswarms."""
 
 import lfopt
+from lfopt_pso.swarm import ParticleSwarm
 
 
 @lfopt.hookimpl
-def lfopt_forecasters() -> dict[str, type[lfopt.Forecaster]]:
-    return {}
+def lfopt_optimizers() -> dict[str, type[lfopt.Optimizer]]:
+    return {"pso": ParticleSwarm}

@@ -1,8 +1,11 @@
-"""Plugin."""
+"""Optimizers from pymoo."""
 
 import lfopt
+from lfopt_pymoo.covariance import CovarianceAdaptation
+from lfopt_pymoo.differential import DifferentialEvolution
+from lfopt_pymoo.strategy import EvolutionStrategy
 
 
 @lfopt.hookimpl
-def lfopt_forecasters() -> dict[str, type[lfopt.Forecaster]]:
-    return {}
+def lfopt_optimizers() -> dict[str, type[lfopt.Optimizer]]:
+    return {"de": DifferentialEvolution, "cma-es": CovarianceAdaptation, "es": EvolutionStrategy}

@@ -1,8 +1,9 @@
-"""Plugin."""
+"""Random search, the optimizers' baseline."""
 
 import lfopt
+from lfopt_random.search import RandomSearch
 
 
 @lfopt.hookimpl
-def lfopt_forecasters() -> dict[str, type[lfopt.Forecaster]]:
-    return {}
+def lfopt_optimizers() -> dict[str, type[lfopt.Optimizer]]:
+    return {"random": RandomSearch}

@@ -1,0 +1,81 @@
+"""Evolutionary particle swarm optimization. Equation numbers are those of Jain and Jain."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+import lfopt
+
+_Size = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+T = [0.1, 1.0, 0.5]
+
+
+@dataclass(frozen=True)
+class EvolutionarySwarm(lfopt.Optimizer):
+    """A particle swarm whose weights evolve by selection, so that they need no tuning.
+
+    Miranda and Fonseca's EPSO. The preset "paper" follows Jain and Jain, "Fuzzy Modeling and
+    Similarity based Short Term Load Forecasting using Evolutionary Particle Swarm Optimization".
+    """
+
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
+        "paper": {
+            "population": 49,
+            "weights": (0.6, 0.1, 0.3),
+            "mutation": 1.5,
+            "disturbance": 1.5,
+            "adaptive": False,
+        },
+    }
+
+    population: Annotated[int, Field(ge=2)] | None = None
+    """The number of particles; by default from 4 to 30, growing with the budget."""
+    replicas: Annotated[int, Field(ge=2)] = 2
+    """How many copies of each particle compete to be its successor."""
+    weights: tuple[_Size, _Size, _Size] = (0.4, 0.5, 0.5)
+    """The first weights of inertia, memory and cooperation."""
+    mutation: _Size = 0.2
+    """The standard deviation of a weight's mutation."""
+    disturbance: _Size = 1.0
+    """The standard deviation of the noise on the swarm's best point."""
+    adaptive: bool = True
+    """Whether that noise is measured in the swarm's own spread, or in the variables' units."""
+
+    def search(self, problem: lfopt.Problem, rng: np.random.Generator) -> None:
+        count = self.population or min(max(math.isqrt(problem.budget) // 2, 4), 30)
+        particles = np.arange(count)
+        position = problem.sample(count, rng)
+        velocity = np.zeros_like(position)
+        own_best, own_cost = position.copy(), problem.evaluate(position)
+        weights = np.tile(self.weights, (count, 1))
+        while problem.running:
+            # Replicate and mutate: the first axis is the replica.
+            mutated = weights + self.mutation * rng.normal(size=(self.replicas, count, 3))  # (13)
+            mutated = mutated.clip(0, 1)
+            target = problem.best + self.disturbance * self._noise(own_best, rng)  # (14)
+            inertia, memory, cooperation = np.split(mutated, 3, axis=-1)
+            move = inertia * velocity + memory * (own_best - position)
+            move += cooperation * (target - position)  # (12)
+            offspring = problem.clip(position + move)  # (11)
+            costs = problem.evaluate(np.vstack(offspring)).reshape(self.replicas, count)
+
+            # Select: each particle's best replica lives on, with the weights that made it.
+            survivors = costs.argmin(axis=0), particles
+            velocity = offspring[survivors] - position
+            position, weights, cost = offspring[survivors], mutated[survivors], costs[survivors]
+            improved = cost <= own_cost
+            own_best[improved], own_cost[improved] = position[improved], cost[improved]
+
+    def _noise(self, own_best: lfopt.Array, rng: np.random.Generator) -> lfopt.Array:
+        count, size = own_best.shape
+        independent = rng.normal(size=(self.replicas, count, size))
+        if not self.adaptive:
+            return independent
+        spread = own_best - own_best.mean(axis=0)
+        correlated = rng.normal(size=(self.replicas, count, count)) @ spread / math.sqrt(count)
+        alone = rng.random((self.replicas, count, 1)) < T[0]
+        return np.where(alone, T[1] * independent * spread.std(axis=0), correlated)

@@ -1,0 +1,67 @@
+"""How a point is written as genes, and how those genes cross and mutate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import lfopt
+from lfopt_ga.operators import Operators
+
+T = [1.0, 0.2, 3]
+
+
+@dataclass(frozen=True)
+class RealCoding:
+    """One gene a variable."""
+
+    problem: lfopt.Problem
+
+    def encode(self, points: lfopt.Array) -> lfopt.Array:
+        return points
+
+    def decode(self, genes: lfopt.Array) -> lfopt.Array:
+        return genes
+
+    def cross(self, pair: lfopt.Array, deap: Operators) -> lfopt.Array:
+        # Blending whole vectors keeps children on the line through their parents, and so in any
+        # valley that both lie in. Gene by gene, they would land on its walls.
+        children = deap.blend([pair[0]], [pair[1]], alpha=T[0])
+        return np.concatenate(children)
+
+    def mutate(self, genes: lfopt.Array, rate: float, rng: np.random.Generator) -> lfopt.Array:
+        span = self.problem.upper - self.problem.lower
+        sizes = (
+            T[1] * span * 10 ** -rng.uniform(0, 1 + T[2] * self.problem.progress, (len(genes), 1))
+        )
+        hit = rng.random(genes.shape) < rate
+        return self.problem.clip(genes + hit * sizes * rng.normal(size=genes.shape))
+
+
+@dataclass(frozen=True)
+class BinaryCoding:
+    """A string of `bits` binary digits a variable, most significant first."""
+
+    problem: lfopt.Problem
+    bits: int
+
+    def encode(self, points: lfopt.Array) -> lfopt.Array:
+        span = self.problem.upper - self.problem.lower
+        shares = (points - self.problem.lower) / np.where(span > 0, span, 1)
+        levels = np.rint(shares * (2**self.bits - 1))
+        return (levels[..., None] // self._places % 2).reshape(len(points), -1)
+
+    def decode(self, genes: lfopt.Array) -> lfopt.Array:
+        shares = genes.reshape(len(genes), -1, self.bits) @ self._places / (2**self.bits - 1)
+        lower, upper = self.problem.lower, self.problem.upper
+        return self.problem.clip(lower + shares * (upper - lower))
+
+    def cross(self, pair: lfopt.Array, deap: Operators) -> lfopt.Array:
+        # DEAP swaps slices, which corrupts numpy arrays: their slices are views.
+        return np.array(deap.one_point(*map(bytearray, pair.astype(np.uint8))))
+
+    def mutate(self, genes: lfopt.Array, rate: float, rng: np.random.Generator) -> lfopt.Array:
+        return np.where(rng.random(genes.shape) < rate, 1 - genes, genes)
+
+    @property
+    def _places(self) -> lfopt.Array:
+        return 2.0 ** np.arange(self.bits)[::-1]

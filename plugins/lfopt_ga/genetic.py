@@ -1,0 +1,84 @@
+"""The genetic algorithm: selection, crossover and mutation."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+import lfopt
+from lfopt_ga.coding import BinaryCoding, RealCoding
+from lfopt_ga.operators import Entrant, Fitness, Operators
+
+_Chance = Annotated[float, Field(ge=0, le=1)]
+T = [2, 0.3, 60]
+
+
+@dataclass(frozen=True)
+class GeneticAlgorithm(lfopt.Optimizer):
+    """Breeds the fitter points by crossover and mutation. Suits costs with steps and plateaus.
+
+    Holland's method, on DEAP. The preset "paper" follows Subbaraj and Rajasekaran, "Evolutionary
+    Techniques Based Combined Artificial Neural Networks for Peak Load Forecasting".
+    """
+
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
+        "paper": {
+            "population": 50,
+            "bits": 16,
+            "selection": "roulette",
+            "mutation": 0.001,
+            "elitist": False,
+        },
+    }
+
+    population: Annotated[int, Field(ge=2)] | None = None
+    """The number of individuals; by default from 6 to 60, growing with the budget."""
+    bits: Annotated[int, Field(ge=2, le=52)] | None = None
+    """Bits a variable, for binary strings with one-point crossover; by default genes are real."""
+    selection: Literal["tournament", "roulette"] = "tournament"
+    """Whether a parent is the better of two, or is drawn in proportion to 1 / (1 + cost)."""
+    crossover: _Chance = 0.9
+    """The chance that a pair of parents is crossed."""
+    mutation: _Chance | None = None
+    """The chance that a gene mutates; by default it follows from the number of genes."""
+    elitist: bool = True
+    """Whether the best of parents and children live on, or children replace their parents."""
+
+    def search(self, problem: lfopt.Problem, rng: np.random.Generator) -> None:
+        deap = Operators(rng)
+        count = self.population or min(max(math.isqrt(problem.budget) * 2 // 3, 6), T[2])
+        coding = BinaryCoding(problem, self.bits) if self.bits else RealCoding(problem)
+        points = problem.sample(count, rng)
+        genes, costs = coding.encode(points), problem.evaluate(points)
+        rate = T[1] / genes.shape[1] if self.mutation is None else self.mutation
+        while problem.running:
+            children = genes[self._select(costs, deap)]
+            for first in 2 * np.flatnonzero(rng.random(count // 2) < self.crossover):
+                children[first : first + 2] = coding.cross(
+                    children[first : first + 2], deap
+                ).reshape(2, -1)
+            children = coding.mutate(children, rate, rng)
+            child_costs = problem.evaluate(coding.decode(children))
+            if self.elitist:
+                costs = np.concatenate([child_costs, costs])
+                fittest = costs.argsort(kind="stable")[:count]
+                genes, costs = np.vstack([children, genes])[fittest], costs[fittest]
+            else:
+                genes, costs = children, child_costs
+
+    def _select(self, costs: lfopt.Array, deap: Operators) -> list[int]:
+        """The row of each parent."""
+        fitness = -costs if self.selection == "tournament" else _roulette_fitness(costs)
+        entrants = [Entrant(row, Fitness((value,))) for row, value in enumerate(fitness.tolist())]
+        if self.selection == "tournament":
+            return [each.row for each in deap.tournament(entrants, len(costs), tournsize=T[0])]
+        return [each.row for each in deap.roulette(entrants, len(costs))]
+
+
+def _roulette_fitness(costs: lfopt.Array) -> lfopt.Array:
+    """1 / (1 + cost), kept above zero: DEAP's wheel draws nobody if all fitness is zero."""
+    costs = costs.clip(-1e150, 1e150)
+    return np.asarray(1 / (1 + (costs - min(costs.min(), 0))))
