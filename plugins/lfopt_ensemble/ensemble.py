@@ -1,0 +1,139 @@
+"""The ensemble forecaster."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+import lfopt
+from lfopt import compose
+from lfopt_ensemble import pool, tables
+from lfopt_ensemble.averages import Mean
+from lfopt_ensemble.record import Record
+
+
+@dataclass
+class Ensemble(lfopt.Forecaster):
+    """Ranks any forecasters on validation data, keeps the best and combines them. Pick it when
+    models err in different ways. After Subbaraj and Rajasekaran's combined networks."""
+
+    members: Annotated[list[lfopt.Forecaster], Field(min_length=1)]
+    """The pool; members that fail or diverge are dropped and counted."""
+    keep: Annotated[int, Field(ge=1)] | None = None
+    """How many of the best to combine: all by default, and 1 is the best single member."""
+    combiner: lfopt.Combiner = lfopt.Combiner.default("mean")
+    """How the kept members' forecasts become one."""
+    validation: lfopt.Duration | None = None
+    """The end of history that ranks and weights members; by default a quarter, up to a year."""
+    loss: compose.Loss = "squared"
+    """The validation error that ranks members."""
+    retrain: bool = True
+    """Whether the kept members then catch up with the validation span too."""
+
+    models: list[lfopt.Forecaster] = lfopt.learned()
+    blend: lfopt.Combiner = lfopt.learned()
+    errors: lfopt.Array = lfopt.learned()
+    sizes: pd.DataFrame | None = lfopt.learned()
+    task: lfopt.Task = lfopt.learned()
+    first_origin: pd.Timestamp = lfopt.learned()
+    record: Record | None = lfopt.learned()  # kept only for a combiner that adapts
+
+    def __post_init__(self) -> None:
+        if self._shares and len(self._shares) != len(self.members):
+            raise lfopt.ConfigError(
+                f"There are {len(self._shares)} weights for {len(self.members)} members. "
+                "Give one each.",
+                "combiner.weights",
+            )
+
+    def fit(self, history: lfopt.History, task: lfopt.Task, rng: np.random.Generator) -> None:
+        self.task, self.first_origin = task, task.next_origin(history)
+        self.sizes = self.record = None
+        if self.keep or self.validation or self.combiner.learns:
+            self._choose(history, task, rng)
+            return
+        fitted = pool.survivors(self.members, compose.fit_all(self.members, history, task))
+        self.models, self.blend = list(fitted.values()), self._combiner_for(list(fitted))
+        self.errors = np.full(len(fitted), np.nan)
+
+    def refit(self, history: lfopt.History, task: lfopt.Task, rng: np.random.Generator) -> None:
+        """Refit the kept members. The choice of them stands, and so do fixed weights."""
+        models = pool.caught_up(self.models, history, task)
+        self.record = self._latest(history)
+        self.models, self.first_origin = models, task.next_origin(history)
+
+    def predict(self, history: lfopt.History, future: lfopt.Future) -> lfopt.Array:
+        return self._blend_at(history).combine(self._forecasts(history, future))
+
+    def explain(self, history: lfopt.History, future: lfopt.Future) -> dict[str, pd.DataFrame]:
+        blend = self._blend_at(history)
+        weights = tables.weights(blend, self._forecasts(history, future))
+        labels = [model.label() for model in self.models]
+        columns = {"member": labels, "weight": weights, "validation_error": self.errors}
+        return (
+            blend.explain()
+            | {"weights": pd.DataFrame(columns)}
+            | ({} if self.sizes is None else {"sizes": self.sizes})
+            | tables.importance(self.models, weights, history, future)
+        )
+
+    def _choose(self, history: lfopt.History, task: lfopt.Task, rng: np.random.Generator) -> None:
+        holdout = compose.hold_out(history, task, self.validation)
+        trials = pool.tried(self.members, holdout)
+        if self.retrain and holdout.hindsight:
+            trials = pool.tried_again(trials, history, holdout)
+        errors = {
+            index: float(compose.loss(self.loss, trial.replay.forecast, trial.replay.actual))
+            for index, trial in trials.items()
+        }
+        ranked = sorted(errors, key=errors.__getitem__)
+        kept = ranked[: self.keep]
+        if self.keep and len(kept) < self.keep:
+            lfopt.note(f"`keep` is {self.keep:,}, but there are only {len(kept):,} to keep.")
+        self.models = [trials[index].model for index in kept]
+        if self.retrain and not holdout.hindsight:
+            self.models = pool.caught_up(self.models, history, task)
+        self.errors = np.array([errors[index] for index in kept])
+        self.sizes = tables.sizes(Record.of([trials[index].replay for index in ranked]), self.loss)
+        self.blend = self._combiner_for(kept)
+        record = Record.of([trials[index].replay for index in kept])
+        if memory := self.blend.memory(task):
+            self.record = record = record.last(memory)
+        self.blend.fit(record.forecasts, record.actual, rng)
+
+    @property
+    def _shares(self) -> tuple[float, ...] | None:
+        return self.combiner.weights if isinstance(self.combiner, Mean) else None
+
+    def _combiner_for(self, kept: list[int]) -> lfopt.Combiner:
+        if self._shares:
+            return Mean(tuple(self._shares[index] for index in kept))
+        return Mean() if self.keep == 1 else lfopt.Combiner.build(self.combiner)
+
+    def _forecasts(self, history: lfopt.History, future: lfopt.Future) -> lfopt.Array:
+        return np.column_stack([compose.predict(model, history, future) for model in self.models])
+
+    def _blend_at(self, history: lfopt.History) -> lfopt.Combiner:
+        if (record := self._latest(history)) is None:
+            return self.blend
+        blend = lfopt.Combiner.build(self.blend)
+        blend.fit(record.forecasts, record.actual, np.random.default_rng(0))
+        return blend
+
+    def _latest(self, history: lfopt.History) -> Record | None:
+        """What a combiner that adapts remembers, with the forecasts made since the fit."""
+        memory = self.blend.memory(self.task)
+        if self.record is None or memory is None:
+            return None
+        since = max(self.first_origin, memory.before(history.end))
+        origins = self.task.past_origins(history, since)
+        while len(origins):
+            try:
+                replays = [compose.replay(m, history, self.task, origins) for m in self.models]
+            except lfopt.LfoptError:  # a newer file may begin too late for the oldest origins
+                origins = origins[(len(origins) + 1) // 2 :]
+            else:
+                return self.record.followed_by(Record.of(replays)).last(memory)
+        return self.record

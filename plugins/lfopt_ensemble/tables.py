@@ -1,0 +1,45 @@
+"""The tables that explain an ensemble."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+import lfopt
+from lfopt import compose
+from lfopt_ensemble.record import Record
+
+
+def sizes(ranked: Record, loss: compose.Loss) -> pd.DataFrame:
+    """The validation error of the plain mean of the best 1, 2, ... members."""
+    members = np.arange(1, ranked.forecasts.shape[1] + 1)
+    means = ranked.forecasts.cumsum(axis=1) / members
+    return pd.DataFrame({"members": members, "error": compose.loss(loss, means.T, ranked.actual)})
+
+
+def weights(combiner: lfopt.Combiner, forecasts: lfopt.Array) -> lfopt.Array:
+    """How far the combination moves with each member: its weight, whatever the combiner."""
+    step = 1e-6 * (np.abs(forecasts).max() or 1.0)
+    moves = [
+        np.mean(combiner.combine(forecasts + nudge) - combiner.combine(forecasts - nudge))
+        for nudge in step * np.eye(forecasts.shape[1])
+    ]
+    return np.round(np.array(moves) / (2 * step), 9)
+
+
+def importance(
+    models: Sequence[lfopt.Forecaster],
+    weights: lfopt.Array,
+    history: lfopt.History,
+    future: lfopt.Future,
+) -> dict[str, pd.DataFrame]:
+    """The members' `importance` as shares, averaged by the size of their weights, if any has it."""
+    parts = []
+    for model, weight in zip(models, np.abs(weights), strict=True):
+        table = model.explain(history, future).get("importance") if weight else None
+        if table is not None and (total := table["importance"].abs().sum()):
+            parts.append(table.set_index("input")["importance"] * weight / total)
+    if not parts:
+        return {}
+    summed = pd.concat(parts).groupby(level="input").sum().sort_values(ascending=False)
+    return {"importance": (summed / summed.abs().sum()).reset_index()}
