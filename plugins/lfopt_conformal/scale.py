@@ -1,0 +1,55 @@
+"""How large an error to expect: by the size of the load, the lead, and how things went lately."""
+
+import numpy as np
+
+import lfopt
+from lfopt_conformal.errors import Errors, Integers
+
+_ENOUGH = 100  # errors to judge a lead by
+_CLEAR_OF_ZERO = 0.1  # of the mean load
+_LAGS = np.arange(60)
+# How much of a surprise carries over to the origins that follow: a quick part and a slow one.
+_CARRY = 0.17 * 0.5**_LAGS + 0.035 * 0.5 ** (_LAGS / 10)
+
+
+def by_load(errors: Errors, forecast: lfopt.Array) -> lfopt.Array:
+    """Errors grow with the load, unless it comes near zero, where a percentage means nothing."""
+    least = errors.actual.min()
+    if least <= _CLEAR_OF_ZERO * np.abs(errors.actual).mean():
+        return np.ones(len(forecast))
+    return np.asarray(np.maximum(forecast, least))
+
+
+def by_lead(leads: Integers, sizes: lfopt.Array, longest: int) -> lfopt.Array:
+    """The mean of `sizes` at leads 0 to `longest`, pooled with neighbours where there are few."""
+    first, last = leads.min(), leads.max()
+    counts = np.append(0, np.bincount(leads).cumsum())
+    totals = np.append(0, np.bincount(leads, sizes).cumsum())
+    wanted = np.arange(max(longest, last) + 1)
+    seen = wanted.clip(first, last)
+    # Each lead takes in whole neighbours, until there are enough errors on either side.
+    middle = (counts[seen] + counts[seen + 1]) / 2
+    reach = max(1, min(_ENOUGH, len(leads) / 4)) / 2
+    low = (counts.searchsorted(middle - reach, side="right") - 1).clip(0, seen)
+    high = counts.searchsorted(middle + reach).clip(seen + 1, last + 1)
+    means = (totals[high] - totals[low]) / (counts[high] - counts[low])
+    # Beyond the leads that were seen, errors are taken to grow as those of a random walk do.
+    return np.asarray(
+        np.maximum(means, 0.05 * sizes.mean()) * np.sqrt(np.maximum(wanted / last, 1))
+    )
+
+
+def by_recent_errors(errors: Errors, sizes: lfopt.Array, delay: int) -> lfopt.Array:
+    """A factor for each origin and for the next, from the `sizes` (1 is usual) known by then.
+
+    Errors become known `delay` origins after the one that follows their time.
+    """
+    origins = errors.distinct_origins
+    arrival = origins.searchsorted(errors.times, side="right")
+    length = len(origins) + 1
+    counts = np.bincount(arrival, minlength=length)
+    surprise = np.bincount(arrival, sizes - 1, minlength=length) / np.maximum(counts, 1)
+    known = np.append(np.zeros(delay), surprise[:-1])[: length - 1]
+    return np.append(
+        1 + np.convolve(known, _CARRY)[: length - 1], 1 + surprise[::-1][:60] @ _CARRY[:length]
+    )
