@@ -1,0 +1,90 @@
+"""A forecast that awaits its corrections: all that the two forecasters ask of a corrector."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+import lfopt
+from lfopt import compose
+
+_FLOOR = 0.1  # of the mean size of the load
+
+
+@dataclass(frozen=True)
+class Draft:
+    """An uncorrected forecast, which is linear in the corrections of its cases."""
+
+    forecast: lfopt.Array
+    deviations: lfopt.Deviations
+    cases: np.typing.NDArray[np.int64]
+    """For each time, the cases that move it (times x k)."""
+    effects: lfopt.Array
+    """The load that a correction of 1 to each of those adds (times x k)."""
+
+    @classmethod
+    def join(cls, drafts: Sequence["Draft"]) -> "Draft":
+        """Many drafts as one."""
+        parts = [draft.deviations for draft in drafts]
+        firsts = np.cumsum([0, *map(len, parts[:-1])])
+        deviations = lfopt.Deviations(
+            load=np.concatenate([part.load for part in parts]),
+            temperature=_joined([part.temperature for part in parts]),
+            humidity=_joined([part.humidity for part in parts]),
+            scale=np.concatenate([np.broadcast_to(part.scale, len(part)) for part in parts]),
+            period=parts[0].period,
+        )
+        return cls(
+            np.concatenate([draft.forecast for draft in drafts]),
+            deviations,
+            np.concatenate([d.cases + first for d, first in zip(drafts, firsts, strict=True)]),
+            np.concatenate([draft.effects for draft in drafts]),
+        )
+
+    def corrections(self, corrector: lfopt.Corrector | None) -> lfopt.Array:
+        """A corrector's answer, checked."""
+        count = len(self.deviations)
+        if corrector is None:
+            return np.zeros(count)
+        corrections = np.asarray(corrector.correct(self.deviations), dtype=float)
+        if corrections.shape != (count,) or not np.isfinite(corrections).all():
+            raise lfopt.ModelError(
+                f"{corrector.label()} must return one finite correction for each of {count} cases, "
+                f"and returned shape {corrections.shape} with {(~np.isfinite(corrections)).sum()} "
+                "not finite. Note that deviations.load holds NaN where a deviation is unknown."
+            )
+        return corrections
+
+    def corrected(self, corrections: lfopt.Array) -> lfopt.Array:
+        """The forecast (... x times) under each set of corrections (... x cases)."""
+        shift = np.einsum("...tk,tk->...t", corrections[..., self.cases], self.effects)
+        return np.asarray(self.forecast + shift)
+
+
+def teach(
+    corrector: lfopt.Corrector,
+    draft: Callable[[lfopt.History, lfopt.Future], Draft],
+    holdout: compose.Holdout,
+    loss: compose.Loss,
+    rng: np.random.Generator,
+) -> None:
+    """Fit a corrector to the drafts from every origin of a validation span."""
+    cases = holdout.cases()
+    whole = Draft.join([draft(history, future) for history, future in cases])
+    load = holdout.history.load
+    actual = np.concatenate([load.reindex(future.times).to_numpy() for _, future in cases])
+
+    def cost(corrections: lfopt.Array) -> lfopt.Array:
+        return compose.loss(loss, whole.corrected(np.asarray(corrections)), actual)
+
+    corrector.fit(whole.deviations, cost, rng)
+
+
+def least_scale(history: lfopt.History) -> float:
+    """The least load that a deviation is taken as a share of, since load may reach zero."""
+    return _FLOOR * float(np.nanmean(np.abs(history.load.to_numpy()))) or 1.0
+
+
+def _joined(parts: list[lfopt.Array | None]) -> lfopt.Array | None:
+    present = [part for part in parts if part is not None]
+    return np.concatenate(present) if present else None
