@@ -1,9 +1,19 @@
 """Simple and classical forecasters, to measure the others against."""
 
 import lfopt
+from lfopt_baselines.autoregression import Autoregression
+from lfopt_baselines.average import MovingAverage
+from lfopt_baselines.ets import ExponentialSmoothing
 from lfopt_baselines.naive import SeasonalNaive
+from lfopt_baselines.vanilla import Vanilla
 
 
 @lfopt.hookimpl
 def lfopt_forecasters() -> dict[str, type[lfopt.Forecaster]]:
-    return {"seasonal-naive": SeasonalNaive}
+    return {
+        "seasonal-naive": SeasonalNaive,
+        "moving-average": MovingAverage,
+        "ar": Autoregression,
+        "ets": ExponentialSmoothing,
+        "vanilla": Vanilla,
+    }

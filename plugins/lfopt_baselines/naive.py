@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import lfopt
-
-_DAY, _WEEK, _YEAR = (lfopt.Duration.parse(text) for text in ("day", "week", "year"))
+from lfopt_baselines.clock import DAY, WEEK, cycle
 
 
 @dataclass
@@ -20,8 +19,7 @@ class SeasonalNaive(lfopt.Forecaster):
 
     def fit(self, history: lfopt.History, task: lfopt.Task, rng: np.random.Generator) -> None:
         step = history.step
-        year = _YEAR if step.unit == "month" else _WEEK * 52
-        usual = [_WEEK, _DAY] if step.seconds <= _DAY.seconds else [year]
+        usual = [WEEK, DAY] if cycle(step) == WEEK else [cycle(step)]
         seasons = [self.season] if self.season else [*usual, step]
         known = int(history.filled.notna().sum())
         fitting = [season for season in seasons if season.steps(step) <= known]

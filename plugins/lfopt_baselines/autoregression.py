@@ -1,0 +1,60 @@
+"""The autoregressive model."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+import lfopt
+from lfopt_baselines.clock import recent
+
+
+@dataclass
+class Autoregression(lfopt.Forecaster):
+    """Load as a constant plus a weighted sum of its last values, fed its own forecasts.
+
+    Box and Jenkins' AR(p), by least squares on statsmodels. It sees a season only if `order`
+    spans one.
+    """
+
+    order: Annotated[int, Field(ge=1, le=1000)] = 2
+    """How many of the last steps it weighs."""
+
+    mean: float = lfopt.learned()
+    coefficients: lfopt.Array = lfopt.learned()
+    """The constant, then lags 1, 2 and so on, all for load less its mean."""
+
+    def fit(self, history: lfopt.History, task: lfopt.Task, rng: np.random.Generator) -> None:
+        from statsmodels.regression.linear_model import OLS
+
+        self.mean = float(history.load.mean())
+        load = history.load.to_numpy(dtype=float) - self.mean
+        filled = history.filled.to_numpy(dtype=float) - self.mean
+        rows = np.flatnonzero(~np.isnan(load))
+        rows = rows[rows >= rows[0] + self.order]
+        if len(rows) < self.order + 2:
+            raise lfopt.DataError(
+                f"ar needs {2 * self.order + 2} readings for order {self.order}, and has "
+                f"{history.load.count()}. Give more history or a lower `order`."
+            )
+        lags = filled[rows[:, None] - np.arange(1, self.order + 1)]
+        design = np.column_stack([np.ones(len(rows)), lags])
+        self.coefficients = OLS(load[rows], design, hasconst=True).fit().params
+
+    def predict(self, history: lfopt.History, future: lfopt.Future) -> lfopt.Array:
+        seen = recent(history, self.order) - self.mean
+        if len(seen) < self.order:
+            raise lfopt.DataError(
+                f"ar needs the last {self.order} steps and has {len(seen)}. Give more history."
+            )
+        path = np.concatenate([seen, np.empty(future.leads[-1])])
+        constant, weights = self.coefficients[0], self.coefficients[:0:-1]
+        for now in range(self.order, len(path)):
+            path[now] = constant + weights @ path[now - self.order : now]
+        return self.mean + path[-len(future) :]
+
+    def explain(self, history: lfopt.History, future: lfopt.Future) -> dict[str, pd.DataFrame]:
+        lags = {"lag": np.arange(1, self.order + 1), "coefficient": self.coefficients[1:]}
+        return {"coefficients": pd.DataFrame(lags)}

@@ -1,0 +1,39 @@
+"""Steps counted by the local clock, so that a season keeps its phase across a clock change."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+import lfopt
+
+HOUR, DAY, WEEK, MONTH, YEAR = map(lfopt.Duration.parse, ("hour", "day", "week", "month", "year"))
+
+
+def cycle(step: lfopt.Duration) -> lfopt.Duration:
+    """The main cycle of load: a week for steps of a day or less, and otherwise a year."""
+    if step.seconds <= DAY.seconds:
+        return WEEK
+    return YEAR if step.unit == "month" else WEEK * 52
+
+
+def ticks(times: pd.DatetimeIndex, step: lfopt.Duration) -> NDArray[np.int64]:
+    """How many steps the local clock has counted since 1970, at each time."""
+    unit = "M" if step.unit == "month" else "s"
+    counted = times.tz_localize(None).to_numpy().astype(f"datetime64[{unit}]").astype(np.int64)
+    return counted // (step.count if step.unit == "month" else step.seconds)
+
+
+def recent(history: lfopt.History, count: int) -> lfopt.Array:
+    """The last `count` steps of load with gaps filled, or as many as follow the first reading."""
+    load = history.filled.to_numpy(dtype=float)[-count:]
+    load = load[~np.isnan(load)]
+    if not len(load):
+        raise lfopt.DataError(f"There is no load before {history.end}. Give some history.")
+    return load
+
+
+def on_clock(history: lfopt.History, count: int) -> tuple[int, lfopt.Array]:
+    """The first tick of `recent` load, and that load with one value a tick."""
+    load = recent(history, count)
+    seen, rows = np.unique(ticks(history.times[-len(load) :], history.step), return_index=True)
+    return int(seen[0]), np.interp(np.arange(seen[0], seen[-1] + 1), seen, load[rows])
