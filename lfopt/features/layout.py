@@ -1,0 +1,145 @@
+"""A set of inputs, settled for one history and task."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lfopt.data.duration import DAY, WEEK, YEAR, Duration
+from lfopt.data.task import Task
+from lfopt.data.views import History
+from lfopt.errors import DataError, listing
+from lfopt.features.inputs import Inputs, Lag
+from lfopt.features.scale import Scale
+
+ISLAMIC = ("ramadan", "eid", "hajj")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """All that decides a table's columns, so that forecasts get the same ones as training."""
+
+    inputs: Inputs
+    task: Task
+    scale: Scale
+    weather: tuple[str, ...]
+    events: tuple[str, ...]
+    memory: int
+    """How many steps before the issue time the adaptive load inputs may read."""
+    seasons: bool
+    """Whether the history has seen every time of year."""
+    origin: int
+    """The origins' time of day, in seconds."""
+
+    @classmethod
+    def of(cls, inputs: Inputs, history: History, task: Task) -> "Layout":
+        """The layout that this history can support."""
+        load = history.load.to_numpy()
+        length = len(load) - int(np.isnan(load).argmin())
+        origin = task.next_origin(history)
+        events = _present(inputs.events, list(history.calendar))
+        if inputs.islamic:
+            events += tuple(name for name in ISLAMIC if name not in events)
+        layout = cls(
+            inputs=inputs,
+            task=task,
+            scale=Scale.suiting(load) if inputs.scale == "relative" else Scale(),
+            weather=_present(inputs.weather, _usable_weather(history, length)),
+            events=events,
+            memory=_memory(task.resolution, length),
+            seasons=length >= YEAR.steps(task.resolution),
+            origin=0 if origin == DAY.floor(origin) else _seconds(origin),
+        )
+        layout._check_lags()
+        return layout
+
+    @property
+    def step(self) -> Duration:
+        return self.task.resolution
+
+    @property
+    def recursive(self) -> bool:
+        """Whether lags are fixed, so that forecasts stand in for load that is not yet known."""
+        return bool(self.inputs.lags)
+
+    @property
+    def cycle(self) -> int:
+        """The steps of the shortest cycle of load, whose mean is the recent level."""
+        return min(_cycles(self.step)[0].steps(self.step), self.memory)
+
+    @property
+    def longest_lead(self) -> int:
+        """The most steps from the last known load to a time to forecast."""
+        waiting = DAY.steps(self.step) if self.task.issue else 0
+        return self.task.horizon.steps(self.step) + waiting
+
+    @property
+    def reach(self) -> int:
+        """How many steps of history a forecast may read, with some to spare."""
+        lags = [*(self.inputs.lags or ()), *(self.inputs.weather_lags or ())]
+        longest = max(self.memory, (WEEK * 2).steps(self.step), *map(self.steps, lags))
+        return longest + self.cycle + 2 * DAY.steps(self.step)
+
+    def steps(self, lag: Lag) -> int:
+        """The usual length of a lag."""
+        return lag if isinstance(lag, int) else lag.steps(self.step)
+
+    def remarks(self, history: History) -> list[str]:
+        """What the user should know about inputs that are left out."""
+        wanted = self.inputs.weather if self.inputs.weather is not None else history.weather.columns
+        absent = [name for name in wanted if not _present((name,), list(self.weather))]
+        absent += [name for name in self.inputs.events or () if name not in self.events]
+        remarks = []
+        if absent:
+            remarks.append(f"The inputs lack {listing(absent, 10)}: the data has too little of it.")
+        if self.weather and self.task.weather == "none" and self.inputs.weather_lags:
+            remarks.append("The inputs hold only the weather that is known at the issue time.")
+        return remarks
+
+    def _check_lags(self) -> None:
+        for lag in [*(self.inputs.lags or ()), *(self.inputs.weather_lags or ())]:
+            if isinstance(lag, Duration) and lag.seconds < self.step.seconds:
+                raise DataError(
+                    f"The inputs have a lag of {lag}, which is less than a step of {self.step}. "
+                    "Choose other inputs or a finer resolution."
+                )
+
+
+def _seconds(time: pd.Timestamp) -> int:
+    return 3600 * time.hour + 60 * time.minute + time.second
+
+
+def _cycles(step: Duration) -> list[Duration]:
+    """The spans that adaptive inputs may cover, shortest first."""
+    if step.seconds > DAY.seconds:
+        return [YEAR, YEAR * 2, YEAR * 3]
+    return [span for span in (DAY, DAY * 2) if step.unit == "second"] + [WEEK, WEEK * 4]
+
+
+def _memory(step: Duration, length: int) -> int:
+    """The longest span that leaves most of the history to train on."""
+    spans = [span.steps(step) for span in _cycles(step)]
+    share = 3 if step.seconds > DAY.seconds else 4
+    return max([min(spans[0], max(1, length // 2))] + [s for s in spans if share * s <= length])
+
+
+def _usable_weather(history: History, length: int) -> list[str]:
+    """Rows before a column's first value are lost, so it must cover enough of the history."""
+    enough = min(length / 2, 2 * YEAR.steps(history.step))
+    return [str(name) for name, count in history.weather.count().items() if count >= enough]
+
+
+def _present(wanted: tuple[str, ...] | None, columns: list[str]) -> tuple[str, ...]:
+    """The wanted columns that exist. `temperature` and `temperature_max` stand for each other."""
+    if wanted is None:
+        return tuple(columns)
+    found: list[str] = []
+    for name in wanted:
+        stem, _, statistic = name.rpartition("_")
+        if name in columns:
+            found.append(name)
+        elif statistic in ("mean", "max", "min") and stem in columns:
+            found.append(stem)
+        else:
+            found += [c for c in columns if c in (f"{name}_mean", f"{name}_max", f"{name}_min")]
+    return tuple(dict.fromkeys(found))

@@ -1,0 +1,63 @@
+"""Inputs from earlier load."""
+
+import numpy as np
+
+from lfopt.arrays import Array
+from lfopt.data.duration import DAY, HOUR, WEEK, YEAR
+from lfopt.features.layout import Layout
+from lfopt.features.timeline import Columns, Rows, Timeline, back_by, highest, mean, read
+
+
+def level_of(layout: Layout, timeline: Timeline, rows: Rows) -> Array:
+    """What each row's load is relative to."""
+    if layout.inputs.scale == "none":
+        return np.zeros(len(rows.at))
+    return mean(timeline.load, rows.known, layout.cycle)
+
+
+def load_columns(layout: Layout, timeline: Timeline, rows: Rows, level: Array) -> Columns:
+    """Earlier load, relative to the `level`."""
+    adaptive = layout.inputs.lags is None
+    for name, values in (_recent if adaptive else _lagged)(layout, timeline, rows):
+        yield name, values - level
+    if adaptive and layout.seasons and layout.step.seconds <= DAY.seconds:
+        yield "load level", level
+    if adaptive and layout.longest_lead > 1:
+        yield "lead", np.log1p(rows.at - rows.known)
+
+
+def _lagged(layout: Layout, timeline: Timeline, rows: Rows) -> Columns:
+    lags = layout.inputs.lags or ()
+    lengths = [layout.steps(lag) for lag in lags]
+    for lag, length in zip(lags, lengths, strict=True):
+        at = timeline.back(rows.at, lag)
+        if length == max(lengths) > 12 and length - 1 in lengths:
+            at = at.clip(0)  # a distant lag's neighbour stands in for it, which saves one row
+        yield back_by("load", lag), read(timeline.load, at)
+
+
+def _recent(layout: Layout, timeline: Timeline, rows: Rows) -> Columns:
+    """The latest load that is known, whatever the lead."""
+    load, step, memory = timeline.load, layout.step, layout.memory
+    hour = HOUR.steps(step)
+    offsets = {0, 1, hour, 3 * hour} if step.unit == "second" else {0, 1, 2}
+    for offset in sorted(offset for offset in offsets if offset < memory):
+        yield back_by("last load", offset), read(load, rows.known - 1 - offset)
+    if step.unit == "second":
+        yield "last day's highest load", highest(load, rows.known, layout.cycle)
+    periods = {"day": DAY, "week": WEEK} if step.seconds <= DAY.seconds else {"year": YEAR}
+    for name, period in periods.items():
+        count = min(memory // period.steps(step), 7)
+        if period == step or not count:
+            continue
+        same = [read(load, timeline.latest(rows, period, skip)) for skip in range(count)]
+        yield f"load at this time of the last {name}", same[0]
+        if count > 1:
+            yield f"load at this time of the {name} before", same[1]
+        if count > 2:
+            yield f"mean load at this time of {count} {name}s", np.mean(same, axis=0)
+        if count * period.steps(step) > layout.cycle:
+            yield (
+                f"mean load of {count} {name}s",
+                mean(load, rows.known, count * period.steps(step)),
+            )

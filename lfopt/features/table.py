@@ -1,0 +1,113 @@
+"""Rows of inputs, with their targets and the way back to load."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from lfopt.arrays import Array, Indices, Mask, read_only
+from lfopt.data.duration import Duration
+from lfopt.data.views import History
+from lfopt.errors import DataError
+from lfopt.evaluation.holdout import hold_out
+from lfopt.features.calendar import calendar_columns, event_columns
+from lfopt.features.layout import Layout
+from lfopt.features.load import level_of, load_columns
+from lfopt.features.rows import training_rows
+from lfopt.features.timeline import Rows, Timeline
+from lfopt.features.weather import weather_columns
+
+_FEWEST_ROWS = 4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """One row for each time, oldest first. Tables are shared, so their arrays are read-only."""
+
+    x: Array
+    """The inputs (rows x names): finite, not standardised, and perhaps constant."""
+    target: Array
+    """What to learn: load on the inputs' `scale`. It is NaN in the rows of a forecast."""
+    names: tuple[str, ...]
+    times: pd.DatetimeIndex
+    _level: Array
+    _layout: Layout
+    _history: History
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def __getitem__(self, rows: slice | Indices | Mask) -> "Table":
+        """Some of the rows."""
+        parts = {name: getattr(self, name)[rows] for name in ("x", "target", "times", "_level")}
+        return replace(self, **parts)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that it holds."""
+        return self.x.nbytes + 3 * self.target.nbytes
+
+    def to_load(self, values: Array) -> Array:
+        """The load that values (... x rows) on the scale of the target stand for."""
+        return self._layout.scale.backward(values + self._level)
+
+    def hold_out(self, span: Duration | None = None) -> tuple["Table", "Table"]:
+        """The rows before the span that `compose.hold_out` sets aside, and the rows within it.
+
+        The default is a quarter of the time that the rows cover. Under `hindsight`, the second
+        table holds the test span.
+        """
+        layout, history = self._layout, self._history
+        if span is None:
+            steps = len(history) - int(history.times.searchsorted(self.times[0]))
+            span = layout.step * max(steps // 4, layout.task.stride.steps(layout.step) * 2)
+        holdout = hold_out(history, layout.task, span)
+        before = self[np.asarray(self.times < holdout.training.end)]
+        if len(before) < 2:
+            raise DataError(
+                f"Validating on the last {span} leaves no rows to train on. Give more history, a "
+                "longer `window` or a shorter `validation`."
+            )
+        return before, training_table(layout, holdout.history, holdout.origins[0], fewest=1)
+
+
+def tabulate(layout: Layout, history: History, timeline: Timeline, rows: Rows) -> Table:
+    """The inputs of these rows; NaN where one lies before the start of the timeline."""
+    level = level_of(layout, timeline, rows)
+    columns = {
+        **dict(load_columns(layout, timeline, rows, level)),
+        **dict(weather_columns(layout, timeline, rows)),
+        **dict(calendar_columns(layout, timeline, rows)),
+        **dict(event_columns(layout, timeline, rows)),
+    }
+    if not columns:
+        raise DataError("The data has none of the inputs asked for. Choose other `inputs`.")
+    x = read_only(np.stack(list(columns.values()), axis=1, dtype=float))
+    target = np.full(len(x), np.nan)
+    return Table(x, target, tuple(columns), timeline.times[rows.at], level, layout, history)
+
+
+def training_table(
+    layout: Layout, history: History, since: pd.Timestamp | None, fewest: int = _FEWEST_ROWS
+) -> Table:
+    """The rows from `since` on that have a load and all their inputs."""
+    table = history.memo((layout, since), lambda: _training_table(layout, history, since))
+    if len(table) < fewest:
+        raise DataError(
+            f"Only {len(table)} of the {len(history)} steps of {layout.step} before {history.end} "
+            f"have a load and all the inputs, and {fewest} are needed. Give more history, a longer "
+            "`window`, or `inputs` with shorter lags."
+        )
+    return table
+
+
+def _training_table(layout: Layout, history: History, since: pd.Timestamp | None) -> Table:
+    length = len(history) - (0 if since is None else int(history.times.searchsorted(since)))
+    timeline = Timeline.of(layout, history, length + layout.longest_lead + layout.reach)
+    load = history.load.to_numpy()[-timeline.issued :]
+    at = np.flatnonzero(~np.isnan(load))
+    rows = training_rows(layout, timeline, at[at >= timeline.issued - length])
+    table = tabulate(layout, history, timeline, rows)
+    table = replace(table, target=layout.scale.forward(load[rows.at]) - table._level)
+    table = table[np.isfinite(table.x).all(axis=1) & np.isfinite(table.target)]
+    return replace(table, x=read_only(table.x), target=read_only(table.target))

@@ -1,0 +1,160 @@
+"""A stretch of a series as plain arrays, which rows look back along."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from lfopt.arrays import Array, Indices, Mask
+from lfopt.data.duration import DAY, Duration
+from lfopt.data.views import Future, History
+from lfopt.errors import DataError, listing
+from lfopt.features.inputs import Lag
+from lfopt.features.layout import ISLAMIC, Layout
+
+Columns: TypeAlias = Iterator[tuple[str, Array]]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Times to forecast, as positions on a timeline, and how much of it each may read."""
+
+    at: Indices
+    known: Indices
+    """Load is known before this position."""
+    stop: Indices
+    """The end of the horizon, up to which there may be weather."""
+
+    def __getitem__(self, chosen: Mask | Indices) -> "Rows":
+        return Rows(self.at[chosen], self.known[chosen], self.stop[chosen])
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The end of a history, and any future. It starts where load and weather are all present."""
+
+    step: Duration
+    times: pd.DatetimeIndex
+    """These and the events run a little beyond the load, as far as the calendar is known."""
+    issued: int
+    load: Array
+    """Filled and scaled; NaN from the issue time on."""
+    weather: dict[str, Array]
+    events: dict[str, Array]
+
+    @classmethod
+    def of(
+        cls, layout: Layout, history: History, length: int, future: Future | None = None
+    ) -> "Timeline":
+        """The last `length` steps of `history`, then those up to the end of `future`."""
+        ahead = len(future._interim) + len(future) if future else 0
+        first = max(0, len(history) - length)
+        load = history._filled[first:]
+        weather = _columns(history, layout.weather, first)
+        skip = int((np.isnan(load) | np.isnan(weather).any(axis=1)).sum())
+        load, weather, first = load[skip:], weather[skip:], first + skip
+        if not len(load):
+            raise DataError(f"There is no load with its inputs before {history.end}.")
+        if future and layout.task.weather == "observed":
+            coming = _columns(future.interim, layout.weather), _columns(future, layout.weather)
+            weather = np.concatenate([weather, *coming])
+        elif future:
+            last_day = weather[-DAY.steps(history.step) :]
+            weather = np.concatenate([weather, last_day[np.arange(ahead) % len(last_day)]])
+        calendar = (future or history)._calendar
+        calendar = calendar.iloc[first : len(history) + ahead + 2 * DAY.steps(history.step)]
+        if missing := [e for e in layout.events if e not in calendar and e not in ISLAMIC]:
+            raise _lacking(missing)
+        return cls(
+            step=history.step,
+            times=pd.DatetimeIndex(calendar.index),
+            issued=len(load),
+            load=np.concatenate([layout.scale.forward(load), np.full(ahead, np.nan)]),
+            weather=dict(zip(layout.weather, weather.T, strict=True)),
+            events=dict(zip(calendar.columns, calendar.to_numpy(dtype=float).T, strict=True)),
+        )
+
+    def with_load(self, at: Indices, values: Array) -> "Timeline":
+        """This timeline with forecasts in place of load that is not known."""
+        load = self.load.copy()
+        load[at] = values
+        return replace(self, load=load)
+
+    @cached_property
+    def clock(self) -> Indices:
+        """Each step's start on the local clock, in seconds since 1970."""
+        return self.times.tz_localize(None).to_numpy().astype("M8[s]").astype(np.int64)
+
+    def find(self, clock: Indices) -> Indices:
+        """The first step at or after each clock time; -1 before the start."""
+        return np.where(clock < self.clock[0], -1, self.steady.searchsorted(clock))
+
+    def back(self, at: Indices, lag: Lag, count: Indices | int = 1) -> Indices:
+        """The positions `count` lags earlier. Days follow the local clock."""
+        if isinstance(lag, int):
+            return at - lag * count
+        if lag.unit == "second" or self.step.unit != "second":
+            return at - lag.steps(self.step) * count
+        return self.find(self.clock[at] - lag.steps(DAY) * DAY.seconds * count)
+
+    def latest(self, rows: Rows, period: Duration, skip: int = 0) -> Indices:
+        """The last known position that lies whole periods before each row, or `skip` more."""
+        count = np.maximum(1, (rows.at - rows.known) // period.steps(self.step))
+        for _ in range(2):  # a clock change may make it one period more or fewer
+            count = count + (self.back(rows.at, period, count) >= rows.known)
+        return self.back(rows.at, period, count + skip)
+
+    @cached_property
+    def steady(self) -> Indices:
+        """The clock, standing still while an hour repeats."""
+        return np.maximum.accumulate(self.clock)
+
+
+def back_by(name: str, lag: Lag) -> str:
+    """The name of a lagged column."""
+    return f"{name} -{lag}" if lag else name
+
+
+def read(values: Array, at: Indices) -> Array:
+    """The values at these positions; NaN before the start."""
+    return np.where(at < 0, np.nan, values.take(at, mode="clip"))
+
+
+def mean(values: Array, stop: Indices, length: int) -> Array:
+    """The mean of the `length` values before each `stop`; NaN if there are fewer."""
+    totals = np.concatenate([[0.0], np.cumsum(values)])
+    return (read(totals, stop) - read(totals, stop - length)) / length
+
+
+def highest(values: Array, stop: Indices, length: int) -> Array:
+    """The greatest of the `length` values before each `stop`; NaN if there are fewer."""
+    if len(values) < length:
+        return np.full(len(stop), np.nan)
+    starts, inverse = np.unique(stop - length, return_inverse=True)
+    greatest = sliding_window_view(values, length)[starts.clip(0)].max(axis=1)
+    return np.where(starts < 0, np.nan, greatest)[inverse]
+
+
+def smoothed(values: Array, half_life: float) -> Array:
+    """An exponential mean over four half-lives, so that it needs only the end of a history."""
+    weights = 0.5 ** (np.arange(int(4 * half_life) + 1) / half_life)
+    padded = np.concatenate([np.full(len(weights) - 1, values[0]), values])
+    return np.convolve(padded, weights / weights.sum(), mode="valid")
+
+
+def _columns(steps: History | Future, names: tuple[str, ...], first: int = 0) -> Array:
+    present = steps._weather_names.tolist()
+    if missing := [name for name in names if name not in present]:
+        raise _lacking(missing)
+    return steps._weather[first:, [present.index(name) for name in names]]
+
+
+def _lacking(names: list[str]) -> DataError:
+    return DataError(
+        f"The model was fitted with {listing(names)}, which this data lacks. Supply it for the "
+        "history and the times to forecast, or fit the model without it."
+    )

@@ -1,0 +1,65 @@
+"""Inputs from the weather."""
+
+import numpy as np
+
+from lfopt.arrays import Array
+from lfopt.data.duration import DAY, HOUR, WEEK
+from lfopt.features.layout import Layout
+from lfopt.features.timeline import Columns, Rows, Timeline, back_by, highest, mean, read, smoothed
+
+
+def weather_columns(layout: Layout, timeline: Timeline, rows: Rows) -> Columns:
+    """Each weather column at the lags asked for; by default, temperature in most detail."""
+    observed = layout.task.weather == "observed"
+    chief = next((name for name in layout.weather if "temp" in name.lower()), None)
+    for name, values in timeline.weather.items():
+        if layout.inputs.weather_lags is not None:
+            for lag in layout.inputs.weather_lags:
+                if observed or layout.steps(lag) >= layout.longest_lead:
+                    yield back_by(name, lag), read(values, timeline.back(rows.at, lag))
+            continue
+        detailed = name == (chief or layout.weather[0]) and layout.step.seconds <= DAY.seconds
+        if observed:
+            yield name, values[rows.at]
+        if observed and detailed:
+            yield from _coming(name, values, layout, timeline, rows)
+        if observed or not layout.recursive:
+            yield from _past(name, values, layout, timeline, rows, detailed)
+
+
+def _coming(name: str, values: Array, layout: Layout, timeline: Timeline, rows: Rows) -> Columns:
+    """The weather that leads up to each time: buildings warm and cool slowly."""
+    step = layout.step
+    for hours in (6, 24, 72):
+        if (half_life := hours * HOUR.seconds / step.seconds) >= 1:
+            yield f"{name} smoothed over {hours} hours", smoothed(values, half_life)[rows.at]
+    if step.unit != "second":
+        return
+    for lag in (HOUR, HOUR * 3):
+        if lag.seconds >= step.seconds:
+            yield back_by(name, lag), read(values, timeline.back(rows.at, lag))
+    midnight = (timeline.clock[rows.at] // DAY.seconds + 1) * DAY.seconds
+    day_end = np.minimum(timeline.find(midnight), rows.stop)
+    yield f"{name}, the day's mean", mean(values, day_end, DAY.steps(step))
+    yield f"{name}, the day's highest", highest(values, day_end, DAY.steps(step))
+
+
+def _past(
+    name: str, values: Array, layout: Layout, timeline: Timeline, rows: Rows, detailed: bool
+) -> Columns:
+    """The weather that went with the earlier loads, which tells how much of them it caused."""
+    step = layout.step
+    if step.seconds > DAY.seconds:
+        yield f"{name}, last year's mean", mean(values, rows.known, layout.cycle)
+        return
+    yield f"{name} at this time of the last day", read(values, timeline.latest(rows, DAY))
+    if not detailed:
+        return
+    for label, period, skip in (("day before", DAY, 1), ("last week", WEEK, 0)):
+        if layout.memory >= (skip + 1) * period.steps(step):
+            earlier = timeline.latest(rows, period, skip)
+            yield f"{name} at this time of the {label}", read(values, earlier)
+    yield f"{name}, recent mean", mean(values, rows.known, layout.cycle)
+    if step.unit == "second":
+        yield f"{name}, last day's highest", highest(values, rows.known, layout.cycle)
+        yield f"{name} at the issue time", read(values, rows.known - 1)
