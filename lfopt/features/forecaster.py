@@ -46,7 +46,7 @@ class TableForecaster(Forecaster):
         """The estimate of the target for each row of `table.x`."""
 
     def relearn(self, table: Table, rng: np.random.Generator) -> None:
-        """Learn from a later table with the same columns. Override it to go on from the last fit."""
+        """Learn from a later table with the same columns. Override it to start from the fit."""
         self.learn(table, rng)
 
     def fit(self, history: History, task: Task, rng: np.random.Generator) -> None:

@@ -37,7 +37,7 @@ class Layout:
         load = history.load.to_numpy()
         length = len(load) - int(np.isnan(load).argmin())
         origin = task.next_origin(history)
-        events = _present(inputs.events, list(history.calendar))
+        events = _present(inputs.events, list(history.calendar.columns))
         if inputs.islamic:
             events += tuple(name for name in ISLAMIC if name not in events)
         layout = cls(

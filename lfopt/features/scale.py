@@ -30,10 +30,10 @@ class Scale:
         if self.knee is None:
             return load
         ratio = load / self.knee
-        return np.log(np.maximum(ratio, 1)) + np.minimum(ratio - 1, 0)
+        return np.asarray(np.log(np.maximum(ratio, 1)) + np.minimum(ratio - 1, 0))
 
     def backward(self, values: Array) -> Array:
         if self.knee is None:
             return values
         with np.errstate(over="ignore"):
-            return self.knee * (np.exp(np.maximum(values, 0)) + np.minimum(values, 0))
+            return self.knee * np.asarray(np.exp(np.maximum(values, 0)) + np.minimum(values, 0))

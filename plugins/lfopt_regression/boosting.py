@@ -1,0 +1,69 @@
+"""Gradient-boosted trees."""
+
+import functools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+import lfopt
+from lfopt.features import Table, TableForecaster
+
+if TYPE_CHECKING:
+    import lightgbm
+
+_HUBER = 0.2  # in standard deviations of the target
+
+
+@dataclass(kw_only=True)
+class LightGBM(TableForecaster):
+    """Boosted regression trees, which find interactions unaided but cannot extrapolate.
+
+    Ke et al., "LightGBM: a highly efficient gradient boosting decision tree" (2017).
+    """
+
+    trees: Annotated[int, Field(ge=1, le=100_000)] = 1500
+    """How many trees to grow."""
+    leaves: Annotated[int, Field(ge=2, le=4096)] = 31
+    """The most leaves in a tree."""
+    rate: Annotated[float, Field(gt=0, le=1)] = 0.03
+    """The share of each tree's correction that is taken."""
+    columns: Annotated[float, Field(gt=0, le=1)] = 0.5
+    """The share of the inputs that each tree may use."""
+    loss: Literal["squared", "huber"] = "huber"
+    """With `huber`, large errors count only in proportion to their size."""
+
+    text: str = lfopt.learned()
+    spread: float = lfopt.learned()
+
+    def learn(self, table: Table, rng: np.random.Generator) -> None:
+        import lightgbm
+
+        self.spread = float(table.target.std()) or 1.0
+        settings = {
+            "objective": "huber" if self.loss == "huber" else "l2",
+            "alpha": _HUBER,
+            "num_leaves": self.leaves,
+            "learning_rate": self.rate,
+            "feature_fraction": self.columns,
+            "min_data_in_leaf": int(np.clip(len(table) // 20, 2, 20)),
+            "seed": int(rng.integers(2**31)),
+            "num_threads": 1,
+            "deterministic": True,
+            "force_col_wise": True,
+            "verbosity": -1,
+        }
+        rows = lightgbm.Dataset(table.x, table.target / self.spread)
+        booster = lightgbm.train(settings, rows, self.trees, keep_training_booster=True)
+        self.text = booster.model_to_string()
+
+    def apply(self, table: Table) -> lfopt.Array:
+        return self.spread * np.asarray(_booster(self.text).predict(table.x, num_threads=1))
+
+
+@functools.lru_cache(maxsize=16)
+def _booster(text: str) -> "lightgbm.Booster":
+    import lightgbm
+
+    return lightgbm.Booster({"num_threads": 1, "verbosity": -1}, model_str=text)
