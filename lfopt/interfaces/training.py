@@ -14,7 +14,7 @@ from lfopt.errors import ModelError
 if TYPE_CHECKING:
     from lfopt.interfaces.trainer import Trainer
 
-Reason = Literal["epochs", "goal", "validation", "converged", "diverged"]
+Reason = Literal["epochs", "goal", "validation", "budget", "converged", "diverged"]
 
 
 class TrainingOver(BaseException):
@@ -57,7 +57,9 @@ class Training:
         self.tables: dict[str, pd.DataFrame] = {}
         """What the trainer has to show, such as `convergence`. A network's `explain` gives it."""
         self._start_loss = self._last_loss = self.loss(self._start)
-        self._best, self._best_error = self.start, self._error(self._start, self._start_loss)
+        self._best = self.start
+        self.best_error = self._error(self._start, self._start_loss)
+        """The best weights' validation error, or without validation their loss."""
 
     @property
     def start(self) -> Array:
@@ -140,14 +142,14 @@ class Training:
     def offer(self, weights: Array, loss: float | None = None) -> bool:
         """Keep these weights if they are the best so far, and say so. It costs no epoch."""
         error = self._error(self._admit(weights), loss)
-        if better := bool(error < self._best_error):
-            self._best, self._best_error = np.array(weights, dtype=float), error
+        if better := bool(error < self.best_error):
+            self._best, self.best_error = np.array(weights, dtype=float), error
             self.best_epoch = self.epoch
         return better
 
     def keep(self, weights: Array) -> None:
         """Make these the best weights, whatever their error: for trainers that judge otherwise."""
-        self._best_error = np.inf
+        self.best_error = np.inf
         self.offer(weights)
 
     def stop(self, reason: Reason = "converged") -> None:

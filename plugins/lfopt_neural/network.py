@@ -1,0 +1,154 @@
+"""The neural network forecaster."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+import lfopt
+from lfopt.features import Table, TableForecaster
+from lfopt_neural.perceptron import Activation, Perceptron
+from lfopt_neural.rows import Rows
+from lfopt_neural.scaling import Scaler, Scaling, varies
+from lfopt_neural.trainers.optimized import Optimized
+from lfopt_neural.training import NetworkTraining
+
+_Count = Annotated[int, Field(ge=1)]
+_HUBER_DELTA = 0.1  # in standard deviations of the target
+_CATCH_UP = 0.25  # the share of its epochs that a trained network takes again to learn new rows
+
+
+@dataclass(kw_only=True)
+class Network(TableForecaster):
+    """A perceptron with one hidden layer and a linear output, trained by any trainer.
+
+    Pick it where load bends with the weather and there is a year of history or more. The mean of a
+    few that differ only in `seed` is better than any one of them.
+    """
+
+    hidden: _Count = 12
+    """The number of hidden units."""
+    trainer: lfopt.Trainer = lfopt.Trainer.default("lm")
+    """What finds the weights."""
+    activation: Activation = "tanh"
+    """The hidden units' response."""
+    skip: bool = True
+    """Whether inputs also reach the output directly, which leaves only the bends to the units."""
+    decay: Annotated[float, Field(ge=0)] = 1.0
+    """The penalty on each squared weight, against the sum of the rows' squared scaled errors."""
+    loss: Literal["huber", "squared"] = "huber"
+    """What training lowers; the pseudo-Huber loss lets freak days count for less."""
+    scaling: Scaling = "standard"
+    """Inputs and target get a mean of 0 and a deviation of 1, or the range 0 to 1."""
+    epochs: _Count | None = None
+    """The most epochs; by default 30 for lm, 60 for br and 1,000 for the others."""
+    goal: Annotated[float, Field(ge=0)] = 0.0
+    """Stop once the mean squared scaled error, with any decay, is this low."""
+    stopping: Literal["recent", "random", "none"] = "recent"
+    """The rows that decide when to stop: the latest (learned afterwards), a random share, or none."""
+    validation: lfopt.Duration | None = None
+    """The span of the "recent" rows; by default `share` of the rows."""
+    share: Annotated[float, Field(gt=0, lt=1)] = 0.25
+    """The share of the rows that is set aside to decide when to stop."""
+    patience: _Count = 6
+    """How many epochs in a row may fail to lower the error on those rows."""
+    seed: int = 0
+    """Any number: networks that differ only in this start from different weights."""
+
+    input_scaler: Scaler = lfopt.learned()
+    target_scaler: Scaler = lfopt.learned()
+    weights: lfopt.Array = lfopt.learned()
+    best_epoch: int = lfopt.learned()
+    tables: dict[str, pd.DataFrame] = lfopt.learned()
+
+    def learn(self, table: Table, rng: np.random.Generator) -> None:
+        self.input_scaler = Scaler.of(table.x, self.scaling)
+        self.target_scaler = Scaler.of(table.target, self.scaling)
+        fitted, held = self._split(table, rng)
+        self.weights = self._perceptron.initial(rng)
+        training = self._train(fitted, held, self.epochs or self.trainer.usual_epochs, rng)
+        self.best_epoch = training.best_epoch
+        self.tables = {"training": _summary(training), **training.tables}
+        if self.stopping == "recent" and len(fitted) < len(table) and self._resumes:
+            self._catch_up(table, rng)
+
+    def relearn(self, table: Table, rng: np.random.Generator) -> None:
+        unseen = varies(table.x) & (self.input_scaler.spread == 0)
+        if self._resumes and self.target_scaler.spread and not unseen.any():
+            self._catch_up(table, rng)
+        else:
+            self.learn(table, rng)
+
+    def apply(self, table: Table) -> lfopt.Array:
+        _, outputs = self._perceptron.forward(self.weights, self._inputs(table, np.float64))
+        return self.target_scaler.backward(outputs)
+
+    def explain(self, history: lfopt.History, future: lfopt.Future) -> dict[str, pd.DataFrame]:
+        """`training`: how it ended. Then the trainer's own tables, such as `convergence`."""
+        return super().explain(history, future) | self.tables
+
+    @property
+    def _perceptron(self) -> Perceptron:
+        width = len(self.input_scaler.spread) + 1
+        return Perceptron(width, self.hidden, self.activation, self.skip)
+
+    @property
+    def _resumes(self) -> bool:
+        """An optimizer has no epochs to take a few more of: it would spend its budget again."""
+        return not isinstance(self.trainer, Optimized)
+
+    def _split(self, table: Table, rng: np.random.Generator) -> tuple[Table, Table | None]:
+        """The rows to train on, and those that decide when to stop."""
+        if self.stopping == "none":
+            return table, None
+        try:
+            before, recent = table.hold_out(self.validation)
+        except lfopt.DataError:
+            if self.validation:
+                raise
+            lfopt.note("With too few rows to set any aside, the network does not stop early.")
+            return table, None
+        if recent.times[-1] > table.times[-1]:  # hindsight: these are the test rows
+            return table, recent
+        if self.stopping == "recent":
+            return before, recent
+        held = rng.permutation(len(table)) < np.clip(self.share * len(table), 1, len(table) - 1)
+        return table[~held], table[held]
+
+    def _catch_up(self, table: Table, rng: np.random.Generator) -> None:
+        self._train(table, None, max(1, round(_CATCH_UP * self.best_epoch)), rng)
+
+    def _train(
+        self, fitted: Table, held: Table | None, epochs: int, rng: np.random.Generator
+    ) -> lfopt.Training:
+        """Move the weights on from where they are."""
+        deviation = float(self.target_scaler.forward(fitted.target).std())
+        delta = _HUBER_DELTA * deviation if self.loss == "huber" and deviation else np.inf
+        training = NetworkTraining(
+            self._rows(fitted, delta),
+            None if held is None else self._rows(held, delta),
+            self.weights,
+            rng,
+            epochs=epochs,
+            goal=self.goal / 2,
+            patience=self.patience,
+            decay=self.decay,
+        )
+        self.weights = training.run(self.trainer, rng)
+        return training
+
+    def _rows(self, table: Table, delta: float) -> Rows:
+        target = self.target_scaler.forward(table.target).astype(np.float32)
+        return Rows(self._perceptron, self._inputs(table, np.float32), target, delta)
+
+    def _inputs(self, table: Table, precision: type[np.floating]) -> lfopt.Array:
+        x = np.ones((len(table), len(table.names) + 1), precision)
+        x[:, :-1] = self.input_scaler.forward(table.x)
+        return x
+
+
+def _summary(training: lfopt.Training) -> pd.DataFrame:
+    ending = {"stopped_by": training.reason, "epochs": training.epoch}
+    return pd.DataFrame([ending | {"best_epoch": training.best_epoch, "rows": training.rows}])

@@ -1,0 +1,1 @@
+"""The trainers, a family a file."""

@@ -1,0 +1,98 @@
+"""Trainers that solve the damped normal equations."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+import lfopt
+from lfopt_neural.trainers.loop import Positive, Stepper, Steps
+
+_FACTOR, _LEAST_DAMPING, _MOST_DAMPING = 10.0, 1e-20, 1e10
+
+
+@dataclass(frozen=True)
+class LevenbergMarquardt(Stepper):
+    """Damped Gauss-Newton steps (Marquardt, 1963; for networks, Hagan and Menhaj, 1994).
+
+    It needs tens of epochs where others need thousands. Pick it up to a few thousand weights.
+    """
+
+    usual_epochs: ClassVar[int] = 30
+
+    damping: Positive = 0.001
+    """The first value of mu, which falls tenfold after a good step and rises after a bad one."""
+
+    def steps(self, training: lfopt.Training, rng: np.random.Generator) -> Steps:
+        weights, damping = training.start, self.damping
+        while found := _step(training, weights, training.curvature(weights), damping):
+            weights, loss, damping = found
+            yield weights, loss
+
+
+@dataclass(frozen=True)
+class BayesianRegularisation(lfopt.Trainer):
+    """`lm` that sets the weight decay by the evidence (MacKay, 1992; Foresee and Hagan, 1997).
+
+    It takes no notice of validation data. Pick it when rows are too few to spare any.
+    """
+
+    usual_epochs: ClassVar[int] = 60
+
+    damping: Positive = 0.005
+    """The first value of mu, which falls tenfold after a good step and rises after a bad one."""
+
+    def train(self, training: lfopt.Training, rng: np.random.Generator) -> None:
+        training.validation = None
+        weights, damping, evidence = training.start, self.damping, []
+        decaying = ~training.biases
+        while training.running:
+            curvature = training.curvature(weights)
+            if not (found := _step(training, weights, curvature, damping)):
+                break
+            weights, loss, damping = found
+            training.report(weights, loss)
+            training.keep(weights)  # losses under different decays cannot be compared
+
+            size = float(weights[decaying] @ weights[decaying])
+            squares = max(0.0, 2 * training.rows * loss - training.decay * size)
+            effective = _effective_weights(training, curvature)
+            variance = squares / max(1.0, training.rows - effective)
+            if size:
+                training.decay = variance * max(1.0, effective - training.biases.sum()) / size
+            evidence.append((training.epoch, np.sqrt(variance), effective, training.decay))
+        columns = ["epoch", "noise", "effective_weights", "decay"]
+        training.tables["evidence"] = pd.DataFrame(evidence, columns=columns)
+
+
+def _step(
+    training: lfopt.Training, weights: lfopt.Array, curvature: lfopt.Array, damping: float
+) -> tuple[lfopt.Array, float, float] | None:
+    """Lower weights, their loss and the next damping; None if no damping gives any."""
+    from scipy.linalg import LinAlgError, cho_factor, cho_solve
+
+    loss, gradient = training.loss(weights), training.gradient(weights)
+    while damping <= _MOST_DAMPING:
+        damped = curvature.copy()
+        damped.flat[:: len(damped) + 1] += damping / training.rows
+        try:
+            factor = cho_factor(damped.T, lower=True, overwrite_a=True, check_finite=False)
+        except LinAlgError:
+            pass  # too little damping to outweigh rounding
+        else:
+            trial = weights - cho_solve(factor, gradient.astype(damped.dtype), check_finite=False)
+            if (trial_loss := training.loss(trial)) < loss:
+                return trial, trial_loss, max(damping / _FACTOR, _LEAST_DAMPING)
+        damping *= _FACTOR
+    return None
+
+
+def _effective_weights(training: lfopt.Training, curvature: lfopt.Array) -> float:
+    """MacKay's gamma: how many weights the data determine, rather than the decay."""
+    if not training.decay:
+        return min(len(curvature), training.rows / 2)
+    matrix = curvature.astype(float)
+    matrix.flat[:: len(matrix) + 1] *= 1 + 10 * np.finfo(curvature.dtype).eps
+    shares = np.diag(np.linalg.inv(matrix)) * training.penalties / training.rows
+    return float(len(matrix) - shares.clip(0, 1).sum())
