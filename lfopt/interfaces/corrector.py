@@ -25,9 +25,10 @@ class Deviations:
     load: Array
     """Cases x periods, newest first. 0.02 is 2% more load than expected, and NaN is unknown."""
     temperature: Array | None = None
-    """How much warmer each case is than what it is compared with; None without temperature."""
+    """How many degrees further from mild each case is than what it is compared with, so that
+    more means more heating or cooling. None without temperature."""
     humidity: Array | None = None
-    """The same for humidity."""
+    """How much more humid each case is; None without humidity."""
     scale: Array | float = 1.0
     """The load, in the data's units, that each case's deviations are shares of."""
     period: Duration = DAY

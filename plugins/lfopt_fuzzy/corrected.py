@@ -8,8 +8,9 @@ import pandas as pd
 
 import lfopt
 from lfopt import compose
+from lfopt_fuzzy.days import Indices
 from lfopt_fuzzy.draft import Draft, least_scale, teach
-from lfopt_fuzzy.weather import column
+from lfopt_fuzzy.weather import column, mildest
 
 _DAY = lfopt.Duration.parse("day")
 _WINDOW = 40  # periods: four of `bias`'s half-lives
@@ -38,10 +39,11 @@ class Corrected(lfopt.Forecaster):
     fitted_corrector: lfopt.Corrector = lfopt.learned()
     task: lfopt.Task = lfopt.learned()
     floor: float = lfopt.learned()
+    mildest: float = lfopt.learned()
 
     def fit(self, history: lfopt.History, task: lfopt.Task, rng: np.random.Generator) -> None:
         self.model = compose.fit(self.base, history, task)
-        self.task, self.floor = task, least_scale(history)
+        self.task, self.floor, self.mildest = task, least_scale(history), mildest(history)
         self.fitted_corrector = lfopt.Corrector.build(self.corrector)
         if self.corrector.learns:
             holdout = compose.hold_out(history, task, self.validation)
@@ -50,7 +52,7 @@ class Corrected(lfopt.Forecaster):
 
     def refit(self, history: lfopt.History, task: lfopt.Task, rng: np.random.Generator) -> None:
         self.model = compose.fit(self.model, history, task, warm=True)
-        self.task, self.floor = task, least_scale(history)
+        self.task = task
 
     def predict(self, history: lfopt.History, future: lfopt.Future) -> lfopt.Array:
         draft = self._draft(self.model, history, future)
@@ -88,7 +90,8 @@ class Corrected(lfopt.Forecaster):
         # Weather is compared with that of each time's newest known error.
         back = (np.isnan(errors).argmin(axis=1) + 1) * period.steps(history.step)
         compared = len(history) - 1 + future.leads - back
-        temperature, humidity = _weather_changes(history, future, compared)
+        temperature = _change(history, future, compared, "temperature", self.mildest)
+        humidity = _change(history, future, compared, "humidity", 0.0)
         deviations = lfopt.Deviations(errors, temperature, humidity, scale, period)
         return Draft(forecast, deviations, np.arange(len(future))[:, None], scale[:, None])
 
@@ -135,20 +138,19 @@ def _count(
     later: pd.DatetimeIndex | pd.Timestamp,
     earlier: pd.DatetimeIndex | pd.Timestamp,
     unit: lfopt.Duration,
-) -> np.typing.NDArray[np.int64]:
+) -> Indices:
     """How many units lie between times by the local clock, so a clock change shifts nothing."""
     gap = later.tz_localize(None).to_numpy() - earlier.tz_localize(None).to_numpy()
     return np.asarray(np.rint(gap / np.timedelta64(unit.seconds, "s")), dtype=np.int64).clip(0)
 
 
-def _weather_changes(
-    history: lfopt.History, future: lfopt.Future, compared: np.typing.NDArray[np.int64]
-) -> list[lfopt.Array | None]:
-    """Temperature and humidity, less their values at the `compared` positions of history."""
-    past, coming = history.weather, future.weather
-    return [
-        np.nan_to_num(coming[name].to_numpy() - past[name].to_numpy().take(compared, mode="clip"))
-        if (name := column(coming, quantity))
-        else None
-        for quantity in ("temperature", "humidity")
-    ]
+def _change(
+    history: lfopt.History, future: lfopt.Future, compared: Indices, quantity: str, neutral: float
+) -> lfopt.Array | None:
+    """How much further from `neutral` the weather is than at these positions of history."""
+    name = column(future.weather, quantity)
+    if name is None:
+        return None
+    coming = future.weather[name].to_numpy(float)
+    past = history.weather[name].to_numpy(float).take(compared, mode="clip")
+    return np.nan_to_num(np.abs(coming - neutral) - np.abs(past - neutral))

@@ -7,8 +7,10 @@ import numpy as np
 
 import lfopt
 from lfopt import compose
+from lfopt_fuzzy.days import Indices
 
 _FLOOR = 0.1  # of the mean size of the load
+_MOST_TIMES = 30_000  # to learn from, which bounds the cost of fine steps and long horizons
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class Draft:
 
     forecast: lfopt.Array
     deviations: lfopt.Deviations
-    cases: np.typing.NDArray[np.int64]
+    cases: Indices
     """For each time, the cases that move it (times x k)."""
     effects: lfopt.Array
     """The load that a correction of 1 to each of those adds (times x k)."""
@@ -68,8 +70,11 @@ def teach(
     loss: compose.Loss,
     rng: np.random.Generator,
 ) -> None:
-    """Fit a corrector to the drafts from every origin of a validation span."""
+    """Fit a corrector to the drafts from the origins of a validation span."""
     cases = holdout.cases()
+    most = max(1, _MOST_TIMES // len(cases[0][1]))
+    if len(cases) > most:
+        cases = [cases[index] for index in np.sort(rng.choice(len(cases), most, replace=False))]
     whole = Draft.join([draft(history, future) for history, future in cases])
     load = holdout.history.load
     actual = np.concatenate([load.reindex(future.times).to_numpy() for _, future in cases])

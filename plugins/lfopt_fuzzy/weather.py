@@ -1,9 +1,34 @@
-"""Finding the weather that corrections use, under the names that resampling gives it."""
+"""The weather that corrections use, under the names that resampling gives it."""
 
+import numpy as np
 import pandas as pd
+
+import lfopt
+
+_DAY = lfopt.Duration.parse("day")
 
 
 def column(weather: pd.DataFrame, quantity: str, statistic: str = "mean") -> str | None:
     """The column that best gives a statistic of a quantity, such as the maximum temperature."""
     endings = f"_{statistic}", "", "_mean", "_max", "_min"
     return next((quantity + end for end in endings if quantity + end in weather.columns), None)
+
+
+def mildest(history: lfopt.History) -> float:
+    """The temperature whose distance best follows daily load: heating below it, cooling above.
+
+    Measured from there, more always means more load, so one table of rules serves every season.
+    """
+    name = column(history.weather, "temperature")
+    if name is None:
+        return 0.0
+    steps = _DAY.steps(history.step)
+    pairs = np.column_stack([history.weather[name], history.load])[len(history) % steps :]
+    days = pairs.reshape(-1, steps, 2).mean(axis=1)
+    temperature, load = days[~np.isnan(days).any(axis=1)].T
+    if not len(load):
+        return 0.0
+    candidates = np.quantile(temperature, np.linspace(0, 1, 21))
+    distances = np.abs(temperature - candidates[:, None])
+    fit = distances @ (load - load.mean()) / np.maximum(distances.std(axis=1), 1e-9)
+    return float(candidates[fit.argmax()])
