@@ -1,40 +1,61 @@
 """From past errors to quantiles."""
 
+from bisect import bisect_right
+from itertools import pairwise
+
 import numpy as np
 
 import lfopt
 from lfopt_conformal import scale
-from lfopt_conformal.errors import Errors, Integers
+from lfopt_conformal.errors import Errors, Integers, holidays_at
 
-_HALF_LIFE = 120  # origins
-_FEW = 10  # separate horizons
+_FEW = 20  # horizons' worth of errors
+_STEP = 0.2  # of a usual error, for each horizon's worth of misses
 
 
 def offsets(
-    errors: Errors, levels: lfopt.Array, forecast: lfopt.Array, leads: Integers, delay: int
+    errors: Errors, levels: lfopt.Array, forecast: lfopt.Array, future: lfopt.Future, delay: int
 ) -> lfopt.Array:
     """What to add to `forecast` for each of the ascending `levels`: one row a level."""
     relative = (errors.actual - errors.forecast) / scale.by_load(errors, errors.forecast)
     if not relative.any():
         return np.zeros((len(levels), len(forecast)))
-    by_lead = scale.by_lead(errors.leads, np.abs(relative), int(leads.max()))
+    by_lead = scale.by_lead(errors.leads, np.abs(relative), int(future.leads.max()))
     scores = relative / by_lead[errors.leads]
+    holiday = scale.by_holiday(errors, np.abs(scores))
+    scores[errors.holidays] /= holiday
     recent = scale.by_recent_errors(errors, np.abs(scores), delay)
     origins = errors.distinct_origins
-    number = origins.searchsorted(errors.origins)
-    weights = 0.5 ** ((len(origins) - number) / _HALF_LIFE)
-    horizons = len(np.unique(errors.times)) / len(leads)
-    spread = _quantiles(scores / recent[number], weights, levels, len(origins), horizons)
-    return np.outer(spread, recent[-1] * by_lead[leads] * scale.by_load(errors, forecast))
+    origin = origins.searchsorted(errors.origins)
+    scores /= recent[origin]
+    horizons = min(len(origins), errors.steps / np.bincount(origin).max())
+    spread = _pooled(scores, levels, len(origins), horizons)
+    spread = np.sort(_tracked(spread, scores, origin, levels, _STEP * horizons / len(origins)))
+    # However the errors lean, a band must hold the forecast that it belongs to.
+    spread = spread.clip(np.where(levels >= 0.75, 0, -np.inf), np.where(levels <= 0.25, 0, np.inf))
+    expected = recent[-1] * by_lead[future.leads] * scale.by_load(errors, forecast)
+    expected[holidays_at(future.times, future.calendar)] *= holiday
+    return np.outer(spread, expected)
 
 
-def _quantiles(
-    scores: lfopt.Array, weights: lfopt.Array, levels: lfopt.Array, origins: int, horizons: float
-) -> lfopt.Array:
-    mirrored = 1 / (1 + (horizons / _FEW) ** 2)
-    scores, weights = np.append(scores, -scores), np.append(weights, mirrored * weights)
-    widened = (0.5 + (levels - 0.5) * (origins + 1) / origins).clip(0, 1)
-    spread = np.quantile(scores, widened, weights=weights, method="inverted_cdf")
-    return np.asarray(
-        spread.clip(np.where(levels >= 0.75, 0, -np.inf), np.where(levels <= 0.25, 0, np.inf))
-    )
+def _pooled(scores: lfopt.Array, levels: lfopt.Array, origins: int, horizons: float) -> lfopt.Array:
+    """Split conformal quantiles. An origin counts as one draw, since its errors move together."""
+    if horizons < _FEW:  # so few say how large errors are, but not on which side they fall
+        scores = np.append(scores, -scores)
+    return np.quantile(scores, (0.5 + (levels - 0.5) * (origins + 1) / origins).clip(0, 1))
+
+
+def _tracked(
+    start: lfopt.Array, scores: lfopt.Array, origin: Integers, levels: lfopt.Array, step: float
+) -> list[float]:
+    """Each quantile after a walk through the origins: it rises where too few scores lay below it,
+    and falls where too many did, which holds the long-run coverage whatever the errors do."""
+    ordered = scores[np.lexsort((scores, origin))].tolist()
+    batches = list(pairwise([0, *np.bincount(origin).cumsum().tolist()]))
+    found = []
+    for quantile, level in zip(start.tolist(), levels.tolist(), strict=True):
+        for low, high in batches:
+            below = (bisect_right(ordered, quantile, low, high) - low) / (high - low)
+            quantile += step * (level - below)
+        found.append(quantile)
+    return found

@@ -22,7 +22,7 @@ _FEW_HORIZONS = 20
 class Conformal(lfopt.Forecaster):
     """Gives any forecaster quantiles, from its own out-of-sample errors by lead time, and adapts
     them as new errors arrive. `[task] quantiles` wraps every model in it. This is split conformal
-    prediction on scaled errors, with newer ones counting more."""
+    prediction on scaled errors, with the quantile tracking of adaptive conformal methods."""
 
     base: lfopt.Forecaster
     """The forecaster whose errors are calibrated; it makes the point forecast."""
@@ -50,7 +50,7 @@ class Conformal(lfopt.Forecaster):
             self._adopt(compose.fit(self.base, history, task), history)
         if isinstance(trial, lfopt.LfoptError):
             trial = _stand_in(holdout, trial)
-        self.errors = Errors.of(trial.replay)
+        self.errors = Errors.of(trial.replay, holdout.history)
         self._say_what_is_weak()
 
     def refit(self, history: lfopt.History, task: lfopt.Task, rng: np.random.Generator) -> None:
@@ -68,7 +68,7 @@ class Conformal(lfopt.Forecaster):
         levels = sorted(set(self.quantiles or self.task.quantiles or (0.1, 0.9)))
         forecast, errors = self.predict(history, future), self._errors_until(history)
         delay = int(self.task.issue is not None)
-        bands = forecast + offsets(errors, np.array(levels), forecast, future.leads, delay)
+        bands = forecast + offsets(errors, np.array(levels), forecast, future, delay)
         if self.never_negative and errors.actual.min() >= 0:
             bands = np.maximum(bands, np.minimum(forecast, 0))
         return dict(zip(levels, bands, strict=True))
@@ -98,12 +98,12 @@ class Conformal(lfopt.Forecaster):
             except lfopt.LfoptError:  # a newer file may begin too late for the oldest origins
                 origins = origins[(len(origins) + 1) // 2 :]
             else:
-                return self.errors.followed_by(Errors.of(replay), most)
+                return self.errors.followed_by(Errors.of(replay, history), most)
         return self.errors
 
     def _say_what_is_weak(self) -> None:
         step, horizon = self.task.resolution, self.task.horizon
-        seen, steps = len(np.unique(self.errors.times)), horizon.steps(step)
+        seen, steps = self.errors.steps, horizon.steps(step)
         if seen < _FEW_HORIZONS * steps:
             lfopt.note(
                 f"The quantiles are rough: they rest on errors over {seen:,} steps of {step}, "

@@ -1,15 +1,17 @@
 """A forecaster's out-of-sample errors."""
 
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 import lfopt
 from lfopt import compose
 
 Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -20,19 +22,22 @@ class Errors:
     """In seconds since 1970, as are `times`."""
     times: Integers
     leads: Integers
+    holidays: Flags
     forecast: lfopt.Array
     actual: lfopt.Array
 
     @classmethod
-    def of(cls, replay: compose.Replay) -> Self:
-        """The rows of a replay that have an actual."""
-        origins, times = (
-            index.values.astype("datetime64[s]").astype(np.int64)
-            for index in (replay.origins, replay.times)
-        )
+    def of(cls, replay: compose.Replay, history: lfopt.History) -> Self:
+        """The rows of a replay of `history` that have an actual."""
         known = ~np.isnan(replay.actual)
-        columns: list[Any] = [origins, times, replay.leads, replay.forecast, replay.actual]
-        return cls(*(column[known] for column in columns))
+        return cls(
+            _seconds(replay.origins)[known],
+            _seconds(replay.times)[known],
+            replay.leads[known],
+            holidays_at(replay.times, history.calendar)[known],
+            replay.forecast[known],
+            replay.actual[known],
+        )
 
     def followed_by(self, later: Self, most: int) -> Self:
         """These rows and then the later ones, from the last `most` origins."""
@@ -45,6 +50,23 @@ class Errors:
         """Each origin once."""
         return self.origins[_starts(self.origins)]
 
+    @property
+    def steps(self) -> int:
+        """How many different times were forecast."""
+        return len(_starts(np.sort(self.times)))
 
-def _starts(origins: Integers) -> Integers:
-    return np.flatnonzero(np.diff(origins, prepend=origins[:1] - 1))
+
+def holidays_at(times: pd.DatetimeIndex, calendar: pd.DataFrame) -> Flags:
+    """Whether each step is mostly a holiday."""
+    if "holiday" not in calendar:
+        return np.zeros(len(times), dtype=bool)
+    return np.asarray(calendar["holiday"].to_numpy()[calendar.index.searchsorted(times)] > 0.5)
+
+
+def _seconds(times: pd.DatetimeIndex) -> Integers:
+    return times.values.astype("datetime64[s]").astype(np.int64)
+
+
+def _starts(values: Integers) -> Integers:
+    """Where each run of equal values begins."""
+    return np.flatnonzero(np.diff(values, prepend=values[:1] - 1))

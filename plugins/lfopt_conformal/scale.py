@@ -1,4 +1,4 @@
-"""How large an error to expect: by the size of the load, the lead, and how things went lately."""
+"""How large an error to expect: by the load, the lead, holidays, and how things went lately."""
 
 import numpy as np
 
@@ -7,9 +7,10 @@ from lfopt_conformal.errors import Errors, Integers
 
 _ENOUGH = 100  # errors to judge a lead by
 _CLEAR_OF_ZERO = 0.1  # of the mean load
+_DOUBT = 0.01  # the share of errors that are imagined to be usual ones on holidays
 _LAGS = np.arange(60)
 # How much of a surprise carries over to the origins that follow: a quick part and a slow one.
-_CARRY = 0.17 * 0.5**_LAGS + 0.035 * 0.5 ** (_LAGS / 10)
+_CARRY = 0.22 * 0.5**_LAGS + 0.03 * 0.5 ** (_LAGS / 10)
 
 
 def by_load(errors: Errors, forecast: lfopt.Array) -> lfopt.Array:
@@ -39,6 +40,13 @@ def by_lead(leads: Integers, sizes: lfopt.Array, longest: int) -> lfopt.Array:
     )
 
 
+def by_holiday(errors: Errors, sizes: lfopt.Array) -> float:
+    """How much larger `sizes` (1 is usual) are on holidays; near 1 until several were seen."""
+    seen = sizes[errors.holidays]
+    doubt = _DOUBT * len(sizes)
+    return float((seen.sum() + doubt) / (len(seen) + doubt))
+
+
 def by_recent_errors(errors: Errors, sizes: lfopt.Array, delay: int) -> lfopt.Array:
     """A factor for each origin and for the next, from the `sizes` (1 is usual) known by then.
 
@@ -49,7 +57,5 @@ def by_recent_errors(errors: Errors, sizes: lfopt.Array, delay: int) -> lfopt.Ar
     length = len(origins) + 1
     counts = np.bincount(arrival, minlength=length)
     surprise = np.bincount(arrival, sizes - 1, minlength=length) / np.maximum(counts, 1)
-    known = np.append(np.zeros(delay), surprise[:-1])[: length - 1]
-    return np.append(
-        1 + np.convolve(known, _CARRY)[: length - 1], 1 + surprise[::-1][:60] @ _CARRY[:length]
-    )
+    carried = 1 + np.convolve(surprise, _CARRY)[:length]
+    return np.append(np.append(np.ones(delay), carried)[: length - 1], carried[-1])
