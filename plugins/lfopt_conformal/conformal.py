@@ -51,6 +51,11 @@ class Conformal(lfopt.Forecaster):
         if isinstance(trial, lfopt.LfoptError):
             trial = _stand_in(holdout, trial)
         self.errors = Errors.of(trial.replay, holdout.history)
+        if not self.errors.steps:
+            raise lfopt.DataError(
+                "Quantiles need errors, but every validation forecast falls on a gap in the load. "
+                "Give a longer `validation`."
+            )
         self._say_what_is_weak()
 
     def refit(self, history: lfopt.History, task: lfopt.Task, rng: np.random.Generator) -> None:
@@ -95,7 +100,7 @@ class Conformal(lfopt.Forecaster):
         while len(origins):
             try:
                 replay = compose.replay(self.model, history, self.task, origins)
-            except lfopt.LfoptError:  # a newer file may begin too late for the oldest origins
+            except Exception:  # a newer file may begin too late for the oldest origins
                 origins = origins[(len(origins) + 1) // 2 :]
             else:
                 return self.errors.followed_by(Errors.of(replay, history), most)

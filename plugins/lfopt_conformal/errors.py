@@ -64,7 +64,12 @@ def holidays_at(times: pd.DatetimeIndex, calendar: pd.DataFrame) -> Flags:
 
 
 def _seconds(times: pd.DatetimeIndex) -> Integers:
-    return times.values.astype("datetime64[s]").astype(np.int64)
+    return (
+        (times.tz_convert(None) if times.tz else times)
+        .to_numpy()
+        .astype("datetime64[s]")
+        .astype(np.int64)
+    )
 
 
 def _starts(values: Integers) -> Integers:

@@ -7,7 +7,7 @@ from lfopt_conformal.errors import Errors, Integers
 
 _ENOUGH = 100  # errors to judge a lead by
 _CLEAR_OF_ZERO = 0.1  # of the mean load
-_DOUBT = 0.01  # the share of errors that are imagined to be usual ones on holidays
+_DOUBT = 0.01  # imagined errors of the usual size, as a share of the real ones
 _LAGS = np.arange(60)
 # How much of a surprise carries over to the origins that follow: a quick part and a slow one.
 _CARRY = 0.22 * 0.5**_LAGS + 0.03 * 0.5 ** (_LAGS / 10)
@@ -42,13 +42,16 @@ def by_lead(leads: Integers, sizes: lfopt.Array, longest: int) -> lfopt.Array:
 
 def by_holiday(errors: Errors, sizes: lfopt.Array) -> float:
     """How much larger `sizes` (1 is usual) are on holidays; near 1 until several were seen."""
-    seen = sizes[errors.holidays]
     doubt = _DOUBT * len(sizes)
-    return float((seen.sum() + doubt) / (len(seen) + doubt))
+    holiday, other = (
+        (sizes[rows].sum() + doubt) / (rows.sum() + doubt)
+        for rows in (errors.holidays, ~errors.holidays)
+    )
+    return float(holiday / other)
 
 
 def by_recent_errors(errors: Errors, sizes: lfopt.Array, delay: int) -> lfopt.Array:
-    """A factor for each origin and for the next, from the `sizes` (1 is usual) known by then.
+    """A factor for each origin and for the next, from the `sizes` that were known by then.
 
     Errors become known `delay` origins after the one that follows their time.
     """
@@ -56,6 +59,8 @@ def by_recent_errors(errors: Errors, sizes: lfopt.Array, delay: int) -> lfopt.Ar
     arrival = origins.searchsorted(errors.times, side="right")
     length = len(origins) + 1
     counts = np.bincount(arrival, minlength=length)
-    surprise = np.bincount(arrival, sizes - 1, minlength=length) / np.maximum(counts, 1)
+    surprise = np.bincount(arrival, sizes / sizes.mean() - 1, minlength=length) / np.maximum(
+        counts, 1
+    )
     carried = 1 + np.convolve(surprise, _CARRY)[:length]
     return np.append(np.append(np.ones(delay), carried)[: length - 1], carried[-1])

@@ -132,7 +132,7 @@ class Ensemble(lfopt.Forecaster):
         while len(origins):
             try:
                 replays = [compose.replay(m, history, self.task, origins) for m in self.models]
-            except lfopt.LfoptError:  # a newer file may begin too late for the oldest origins
+            except Exception:  # a newer file may begin too late for the oldest origins
                 origins = origins[(len(origins) + 1) // 2 :]
             else:
                 return self.record.followed_by(Record.of(replays)).last(memory)

@@ -39,7 +39,7 @@ def tried(
 ) -> dict[int, compose.Trial]:
     """The trials of the members that neither fail nor diverge, by place in the pool."""
     trials = holdout.trials(members)
-    limit = _DIVERGED * (np.nanmax(np.abs(holdout.history.load)) or 1.0)
+    limit = _DIVERGED * (holdout.history.load.abs().max() or 1.0)
     for index, trial in enumerate(trials):
         if isinstance(trial, compose.Trial) and np.abs(trial.replay.forecast).max() > limit:
             trials[index] = lfopt.ModelError(
@@ -47,12 +47,18 @@ def tried(
                 "gentler settings, such as a lower learning rate."
             )
     try:
-        return survivors(members, trials)
+        sound = survivors(members, trials)
     except lfopt.DataError as error:
         raise lfopt.DataError(
             f"{error} Members learn only from the history before {holdout.training.end}; a "
             "shorter `validation` leaves them more."
         ) from None
+    if np.isnan(next(iter(sound.values())).replay.actual).all():
+        raise lfopt.DataError(
+            "The members cannot be ranked: every validation forecast falls on a gap in the load. "
+            "Give a longer `validation`."
+        )
+    return sound
 
 
 def tried_again(
