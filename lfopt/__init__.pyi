@@ -1,7 +1,11 @@
 from . import compose as compose
 from . import features as features
+from . import testing as testing
 from .arrays import Array as Array
+from .benchmark.runner import bench as bench
+from .benchmark.standings import Bench as Bench
 from .data.duration import Duration as Duration
+from .data.samples import sample as sample
 from .data.series import LoadData as LoadData
 from .data.task import Task as Task
 from .data.views import Future as Future
@@ -22,8 +26,13 @@ from .interfaces.problem import Problem as Problem
 from .interfaces.trainer import Trainer as Trainer
 from .interfaces.trainer import Training as Training
 from .jobs.job import note as note
-from .reader import read as read
-from .reader import sample as sample
+from .operation.calls import fit as fit
+from .operation.calls import forecast as forecast
+from .operation.calls import recipe as recipe
+from .operation.model import Model as Model
+from .operation.model import open_model as open_model
+from .reader.read import read as read
+from .registry.catalog import plugins as plugins
 from .registry.component import learned as learned
 from .registry.component import register as register
 from .registry.hooks import hookimpl as hookimpl

@@ -48,6 +48,26 @@ class LoadData:
         """The start of the last interval that has a load."""
         return self.times[self.load.notna().to_numpy()].max()
 
+    def describe(self) -> str:
+        """What was read, assumed and repaired, each with the option that overrides it."""
+        last, load = self.last_reading, self.load
+        ahead = int((self.times > last).sum())
+        facts = {
+            "Series": self.name,
+            "Step": f"{self.step} (--step)",
+            "Span": f"{self.times[0].isoformat()} to {last.isoformat()}",
+            "Steps": f"{len(load) - ahead:,}",
+            "Zone": f"{self.times.tz or 'none: times are read as they stand'} (--timezone)",
+            "Load": f"{load.min():,.10g} to {load.max():,.10g}, peak at {load.idxmax()}",
+        }
+        if ahead:
+            facts["Future"] = f"{ahead:,} more rows of inputs, to {self.times[-1].isoformat()}"
+        lines = [f"{name:8}{text}" for name, text in facts.items()]
+        for kind, title in (("role", "Columns"), ("assumption", "Assumed"), ("repair", "Repaired")):
+            found = [f"  {finding}" for finding in self.findings if finding.kind == kind]
+            lines += ["", title, *(found or ["  Nothing"])]
+        return "\n".join(lines)
+
     def to_frame(self) -> pd.DataFrame:
         """The table as read: `time`, `load`, then the inputs."""
         columns = [self.load.to_frame("load"), self.weather, self.events]

@@ -1,5 +1,6 @@
 """What a forecaster is shown: the past up to its issue time, and a future without load."""
 
+import hashlib
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -172,6 +173,13 @@ class History(_Steps):
             _source=self._source,
             _interim=self._weather[issued:start, columns].copy(),
         )
+
+    def _assuming(self, start: int, load: Array) -> Self:
+        """With `load` in place of the readings from `start` on."""
+        readings = self._readings.copy()
+        readings[start : start + len(load)] = load
+        source = hashlib.sha256(f"{self._source}{start}".encode() + load.tobytes()).hexdigest()
+        return replace(self, _readings=readings, _source=source)
 
     def _sealed(self) -> Self:
         """A copy that shares no memory with later readings."""

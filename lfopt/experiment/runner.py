@@ -19,10 +19,11 @@ from lfopt.interfaces.forecaster import Forecaster
 from lfopt.jobs import workers
 from lfopt.jobs.job import Outcome
 from lfopt.jobs.scheduler import Progress, Scheduler
-from lfopt.reader import Source, read_all
+from lfopt.reader.read import Source, read_all
 from lfopt.registry.component import parts_of
 from lfopt.registry.discovery import installed
 from lfopt.registry.options import plain
+from lfopt.report.page import report_files
 from lfopt.results import folder
 from lfopt.results.run import FORECAST_COLUMNS, SCORE_COLUMNS, Run
 
@@ -74,12 +75,8 @@ def compare(
         }
         run = _assemble(results, info)
         if out is not None:
-            folder.write(Path(out), run, _outputs(run))
+            folder.write(Path(out), run, report_files(run))
     return run
-
-
-def _outputs(run: Run) -> dict[str, str]:
-    return {}
 
 
 def _with_baseline(rows: list[Row]) -> tuple[str, list[Row]]:

@@ -57,6 +57,8 @@ class TestSettings:
             history = history._first(int(history.times.searchsorted(end, side="right")))
         start = self._default_start(history, task) if self.start is None else self.start
         start = instant(start, first.tz)
+        if not isinstance(self.start, dt.datetime) and history.step.unit == "second":
+            start += (first - start) % pd.Timedelta(seconds=history.step.seconds)  # steps at :30
         if not first < start < history.end:
             raise DataError(
                 f"test.start: {span}, and the test from {start} to {self.end or last}. Choose a "

@@ -38,6 +38,10 @@ class Forecaster(Component):
         """Quantiles by level, such as 0.1. lfopt calibrates them for those that have none."""
         return {}
 
+    def recipe(self, history: History, task: Task) -> "Forecaster":
+        """The unfitted model that this one stands for on this history, to print as a config."""
+        return self
+
     def explain(self, history: History, future: Future) -> dict[str, pd.DataFrame]:
         """Named tables that show what was learned, and how this forecast came about."""
         return {}

@@ -16,7 +16,7 @@ from typing import Any, ClassVar
 
 import threadpoolctl
 
-from lfopt.errors import DataError, LfoptError, ModelError, explain
+from lfopt.errors import ConfigError, DataError, LfoptError, ModelError, explain
 
 
 class Job(ABC):
@@ -88,7 +88,8 @@ def attempt(job: Job, known: Mapping[str, Outcome] | None = None) -> Outcome | W
     except (Exception, SystemExit) as error:
         logging.getLogger("lfopt").debug("A job failed", exc_info=True)
         # A new error, because the old one may hold anything and must cross processes.
-        failure = (DataError if isinstance(error, DataError) else ModelError)(explain(error))
+        kind = next((k for k in (DataError, ConfigError) if isinstance(error, k)), ModelError)
+        failure = kind(explain(error))
     finally:
         _SCOPE.reset(token)
     elsewhere = 0.0 if known is None else sum(part.seconds for part in scope.used.values())

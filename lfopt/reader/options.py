@@ -6,6 +6,7 @@ from typing import Literal
 from lfopt.data.duration import Duration
 
 Names = str | tuple[str, ...]
+Order = Literal["dmy", "mdy", "ymd"]
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,11 @@ class ReadOptions:
     """The text encoding, such as `cp1252`."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark."""
-    dates: Literal["dmy", "mdy", "ymd"] | None = None
+    dates: Order | None = None
     """The order of day, month and year in dates."""
     step: Duration | None = None
     """The time between readings."""
-    duplicates: Literal["mean", "first", "last", "sum"] = "mean"
-    """What to keep when one time has different readings."""
+    duplicates: Literal["mean", "first", "last", "sum"] | None = None
+    """What to keep when one time has different readings; by default their mean."""
     suspects: Literal["flag", "keep"] = "flag"
     """Whether to flag spikes and stuck meters, which keeps them out of training and of peaks."""

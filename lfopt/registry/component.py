@@ -18,6 +18,8 @@ class Component(ABC):
     kind: ClassVar[str]
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     """Named sets of options, chosen with `preset = "paper"`. Explicit options win."""
+    example: ClassVar[Mapping[str, Any]] = {}
+    """Values for any required options, which `lfopt check-plugin` tries the component with."""
     renamed: ClassVar[Mapping[str, str]] = {}
     """Former names of fields and their present ones, so old configs and saved models still open."""
 

@@ -11,6 +11,7 @@ import pluggy
 from lfopt.errors import ConfigError, explain, suggest
 from lfopt.registry import hooks
 from lfopt.registry.hooks import KINDS
+from lfopt.registry.options import options_of
 
 
 @dataclasses.dataclass(frozen=True)
@@ -76,6 +77,10 @@ class Registry:
         if inspect.isabstract(cls):
             missing = ", ".join(sorted(vars(cls)["__abstractmethods__"]))
             raise ConfigError(f"{name!r} lacks a method. Write {missing}.")
+        try:
+            options_of(cls)
+        except NameError as error:
+            raise ConfigError(f"an annotation of {name!r} cannot be read: {error}.") from error
         taken = self.entries.get((kind, name))
         if taken and (taken.package or entry.package):  # a notebook may define its class anew
             raise ConfigError(

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import pydantic
+import tomli_w
 
 from lfopt.errors import ConfigError, suggest
 
@@ -38,8 +39,16 @@ class Option:
         # Inside a tuple, because pydantic takes no rules for a bare dataclass.
         return pydantic.TypeAdapter(tuple[self.hint], config=_RULES)  # type: ignore[name-defined]
 
+    @functools.cached_property
+    def _means_none(self) -> bool:
+        """TOML has no null, so "none" stands for it, unless the option takes any text."""
+        parts = typing.get_args(self.hint)
+        return type(None) in parts and str not in parts and "'none'" not in repr(self.hint)
+
     def check(self, value: object) -> Any:
         """The value as its annotation wants it."""
+        if isinstance(value, str) and value == "none" and self._means_none:
+            return None
         try:
             (checked,) = self._adapter.validate_python((value,))
         except pydantic.ValidationError as error:
@@ -103,13 +112,26 @@ def plain(value: object, defaults: bool = False) -> Any:
         return value.spec(defaults)
     if isinstance(value, Mapping):
         return {str(key): plain(item, defaults) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | range):
         return [plain(item, defaults) for item in value]
     if isinstance(value, dt.date | dt.time):
         return value.isoformat()
     if dataclasses.is_dataclass(value) and type(value).__str__ is object.__str__:
         return plain(values_of(value, defaults), defaults)
     return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def as_toml(config: Mapping[str, Any]) -> str:
+    """Plain values as the text of a config file. TOML has no null, so that is "none"."""
+
+    def spelled(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {key: spelled(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [spelled(item) for item in value]
+        return "none" if value is None else value
+
+    return tomli_w.dumps(spelled(config))
 
 
 def _unset(default: object) -> bool:

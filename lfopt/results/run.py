@@ -1,9 +1,15 @@
 """A finished comparison."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
+
+from lfopt.errors import ConfigError, suggest
+from lfopt.evaluation.metrics import point_scores
+from lfopt.results.groups import GROUPINGS, group_of
+from lfopt.results.ranking import Losses, pairwise, rank
 
 FORECAST_COLUMNS = ("series", "model", "repeat", "origin", "time", "forecast", "actual")
 SCORE_COLUMNS = (
@@ -30,3 +36,33 @@ class Run:
     def failures(self) -> pd.DataFrame:
         """The `series`, `model`, `repeat` and `error` of whatever failed."""
         return pd.DataFrame(self.info["failures"], columns=["series", "model", "repeat", "error"])
+
+    @cached_property
+    def ranking(self) -> pd.DataFrame:
+        """One row a model over all series and repeats, best first, with tests against the best."""
+        jobs = pd.DataFrame(self.info["jobs"], columns=["model", "seconds"])
+        return rank(self.scores, self._losses, jobs.groupby("model")["seconds"].mean())
+
+    def pairwise(self) -> pd.DataFrame:
+        """Diebold-Mariano tests of every pair of ranked models, with Holm's adjustment."""
+        return pairwise(self._losses, list(self.ranking["model"]))
+
+    def scores_by(self, grouping: str) -> pd.DataFrame:
+        """Scores for each "year", "month", "day type", "hour" or "lead", over all repeats."""
+        if grouping not in GROUPINGS:
+            raise ConfigError(f"Cannot score by {grouping!r}. {suggest(grouping, GROUPINGS)}")
+        rows = self.forecasts.assign(**{grouping: group_of(self.forecasts, grouping, self.info)})
+        keys = ["series", "model", grouping]
+        return pd.DataFrame(
+            dict(zip(keys, key, strict=True))
+            | point_scores(part["forecast"].to_numpy(), part["actual"].to_numpy())
+            for key, part in rows.groupby(keys, observed=True)
+        )
+
+    def __repr__(self) -> str:
+        columns = ["rank", "model", "mape", "rmse", "mae", "wape", "skill", "p_value"]
+        return self.ranking[columns].to_string(index=False, float_format="{:.3f}".format)
+
+    @cached_property
+    def _losses(self) -> Losses:
+        return Losses.of(self.scores, self.forecasts)

@@ -13,8 +13,8 @@ _GUARDED = re.compile(r"^'(?='*[=+\-@\t\r])")
 
 def to_csv(table: pd.DataFrame) -> str:
     """The table as CSV. Text that a spreadsheet would take for a formula gets a leading `'`."""
-    columns = {_guard(name): _column(column) for name, column in table.items()}
-    return pd.DataFrame(columns).to_csv(index=False, lineterminator="\n")
+    cells = pd.DataFrame(dict(enumerate(_column(column) for _, column in table.items())))
+    return cells.to_csv(header=[*map(_guard, table.columns)], index=False, lineterminator="\n")
 
 
 def unguard(text: str) -> str:

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from lfopt.errors import ConfigError, suggest
 
 CREDITS = {
@@ -21,3 +23,8 @@ def sample_path(name: str) -> Path:
     if name not in CREDITS:
         raise ConfigError(f"No sample is named {name!r}. {suggest(name, CREDITS)}", "sample")
     return Path(__file__).with_name(f"{name}.csv.gz")
+
+
+def sample(name: str = "gefcom2012") -> pd.DataFrame:
+    """A built-in sample as a tidy frame: "gefcom2012" or "us-monthly-generation"."""
+    return pd.read_csv(sample_path(name), parse_dates=["time"])

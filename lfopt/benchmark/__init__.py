@@ -1,0 +1,1 @@
+"""Optimizers side by side, on the problems that load forecasting sets them."""

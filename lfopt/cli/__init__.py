@@ -1,0 +1,68 @@
+"""The `lfopt` command. Each command imports what it needs when it runs, so `--help` is quick."""
+
+import os
+import sys
+
+import typer
+
+from lfopt.cli.bench import bench
+from lfopt.cli.check_plugin import check_plugin
+from lfopt.cli.compare import compare
+from lfopt.cli.demo import demo
+from lfopt.cli.fit import fit
+from lfopt.cli.forecast import forecast
+from lfopt.cli.inspect import inspect
+from lfopt.cli.new_plugin import new_plugin
+from lfopt.cli.plugins import plugins
+from lfopt.cli.recipe import recipe
+from lfopt.cli.terminal import logging_to_terminal, say
+from lfopt.errors import LfoptError, ModelError
+
+app = typer.Typer(
+    help="Forecast electric load, and compare ways of doing so.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (
+    forecast,
+    fit,
+    inspect,
+    recipe,
+    demo,
+    compare,
+    bench,
+    plugins,
+    new_plugin,
+    check_plugin,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"lfopt {version('lfopt')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 on success, 2 for the user's mistake, and 1 when a model failed."""
+    try:
+        with logging_to_terminal(verbose=bool(os.environ.get("LFOPT_DEBUG"))):
+            app(arguments, prog_name="lfopt")
+    except LfoptError as error:
+        say(f"Error: {error}", style="red")
+        sys.exit(1 if isinstance(error, ModelError) else 2)

@@ -1,0 +1,43 @@
+"""`lfopt forecast`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from lfopt.cli import flags, terminal
+
+
+@flags.with_flags(*flags.TASK, *flags.READER)
+def forecast(
+    files: flags.Files,
+    out: Annotated[Path | None, typer.Option(metavar="CSV", help="Else standard output.")] = None,
+    model: Annotated[Path | None, typer.Option(metavar="SAVED", help="From `lfopt fit`.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it: .png, .svg.")] = None,
+    explain: Annotated[bool, typer.Option("--explain", help="Show weights and inputs.")] = False,
+    jobs: flags.Jobs = None,
+    **options: Any,
+) -> None:
+    """Forecast the next horizon, with an 80% band.
+
+    Rows after the last load, or --weather FILE, give the future's weather. Without any, or with
+    --weather none, the forecast does without.
+    """
+    from lfopt.operation import calls
+    from lfopt.operation import plot as picture
+    from lfopt.report.tables import as_text
+
+    terminal.protect([*flags.inputs_of(files, options), model], out, plot)
+    if plot:
+        picture.check_format(plot)
+    with terminal.progress_bar("Fitting") as progress:
+        fitted, series, request = calls.prepare(files, model, flags.given(options), jobs, progress)
+    frame = fitted._forecast(series, request)
+    terminal.emit(frame, out)
+    if plot:
+        picture.plot(plot, fitted._panels(series, frame))
+        terminal.say(f"Wrote {plot}")
+    if explain:
+        for name, table in fitted._explain(series, request).items():
+            terminal.say(f"\n{name.capitalize()}\n{as_text(table)}")
+    raise typer.Exit(1 if frame.attrs["failures"] else 0)

@@ -1,0 +1,30 @@
+"""`lfopt new-plugin`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lfopt.cli import terminal
+
+
+def new_plugin(
+    name: Annotated[str, typer.Argument(help="The name that configs will use, such as grey-wolf.")],
+    kind: Annotated[
+        str, typer.Option(help="optimizer, forecaster, combiner, trainer or corrector.")
+    ] = "optimizer",
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The new folder; lfopt-NAME by default.")
+    ] = None,
+) -> None:
+    """Write an installable package with a working algorithm and its tests."""
+    import shlex
+
+    from lfopt.scaffold import write_plugin
+
+    folder = write_plugin(name, kind, out)
+    terminal.show(str(folder))
+    terminal.say(
+        f"Install it, then check it:\n  pip install -e {shlex.quote(str(folder.resolve()))}\n"
+        f"  lfopt check-plugin {name}"
+    )

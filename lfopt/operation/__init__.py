@@ -1,0 +1,1 @@
+"""Real forecasts: from a file to the load of the next horizon."""

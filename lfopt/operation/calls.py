@@ -1,0 +1,164 @@
+"""The analyst's calls: `forecast`, `fit` and `recipe`."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from lfopt.data.duration import DAY
+from lfopt.data.series import LoadData
+from lfopt.errors import DataError, LfoptError, listing
+from lfopt.evaluation.fitting import Fit
+from lfopt.evaluation.intervals import with_quantiles
+from lfopt.interfaces.forecaster import Forecaster
+from lfopt.jobs import workers
+from lfopt.jobs.identity import Seed
+from lfopt.jobs.job import Outcome
+from lfopt.jobs.scheduler import Progress, Scheduler
+from lfopt.operation.fitted import Fitted
+from lfopt.operation.model import Model, Series, open_model, settle
+from lfopt.operation.request import LOG, Request
+from lfopt.operation.situation import Situation
+from lfopt.reader.read import Source
+from lfopt.registry.options import as_toml, plain
+
+_DEFAULT = "auto"
+
+
+def forecast(
+    data: Source,
+    *,
+    model: Model | str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """The next horizon: `time`, `forecast`, `q10` and `q90`, after `series` if there are several.
+
+    `data` is a file or a pandas object; its rows after the last load give the future's weather.
+    The options are the flags of `lfopt forecast`, such as `horizon="7 days"`, `issue="09:00"`,
+    `weather=`, `country=` and `use=`. A saved `model` is used without training.
+    Series that failed among others are in the result's `attrs["failures"]`.
+    """
+    fitted, series, request = prepare(data, model, options, jobs, progress)
+    return fitted._forecast(series, request)
+
+
+def fit(
+    data: Source, *, jobs: int | None = None, progress: Progress | None = None, **options: Any
+) -> Model:
+    """Train a model to save or to forecast with later. It takes the options of `forecast`."""
+    request = Request.of(options)
+    model, _ = _train(request.read(data, {}), request, jobs, progress, now=False)
+    if needed := {w for f in model._fitted.values() if f.task.weather != "none" for w in f.weather}:
+        LOG.info("Its forecasts will need future %s (--weather none).", listing(sorted(needed)))
+    return model
+
+
+def recipe(data: Source, **options: Any) -> str:
+    """The model that `fit` would train, as a config in TOML to edit and pass back as `config`."""
+    request = Request.of(options)
+    series = next(iter(request.read(data, {}).values()))
+    if isinstance(series, DataError):
+        raise series
+    situation = _plan(series, request, now=False)
+    task, (history, _) = situation.task, situation.split()
+    parts = with_quantiles(_forecaster(request), task).recipe(history, task)
+    spec = parts.spec()
+    path = {"path": str(Path(data).resolve())} if isinstance(data, str | os.PathLike) else {}
+    settings = {name: value for name, value in plain(task, defaults=True).items() if value}
+    if "weather" not in request.given:
+        del settings["weather"]
+    config = {
+        "seed": request.seed,
+        "data": path | plain(_reusable(request.reader)),
+        "task": settings,
+        "models": {"recipe": spec if isinstance(spec, dict) else {"use": spec}},
+    }
+    return as_toml(config)
+
+
+def prepare(
+    data: Source,
+    model: Model | str | os.PathLike[str] | None,
+    options: dict[str, Any],
+    jobs: int | None,
+    progress: Progress | None,
+) -> tuple[Model, Series, Request]:
+    """The model for a forecast that is due now, opened or trained, and the series as read."""
+    if model is not None:
+        model = model if isinstance(model, Model) else open_model(model)
+        return model, *model._read(data, options)
+    request = Request.of(options)
+    model, series = _train(request.read(data, {}), request, jobs, progress, now=True)
+    return model, series, replace(request, given={})
+
+
+def _train(
+    series: Series, request: Request, jobs: int | None, progress: Progress | None, now: bool
+) -> tuple[Model, Series]:
+    """A model of every series that can have one, and the series with errors for the others."""
+    situations: dict[str, Situation] = {}
+    outcomes: dict[str, Outcome] = {}
+    for name, data in series.items():
+        try:
+            if isinstance(data, LfoptError):
+                raise data
+            situations[name] = _plan(data, request, now)
+        except DataError as error:
+            outcomes[name] = Outcome(error=error)
+    forecaster, seed = _forecaster(request), Seed(request.seed)
+    batches = (
+        [Fit(with_quantiles(forecaster, each.task), each.split()[0], each.task, seed)]
+        for each in situations.values()
+    )
+    with workers.threads(jobs) as pool:
+        for number, (outcome,) in Scheduler(pool, progress=progress).run(batches):
+            outcomes[list(situations)[number]] = outcome
+    forecasters, failures = settle({name: outcomes[name] for name in series})
+    fitted = {
+        name: Fitted(
+            forecasters[name],
+            each.task,
+            each.data.step,
+            tuple(each.data.weather.columns),
+            tuple(each.data.events.columns),
+            each.origin,
+        )
+        for name, each in situations.items()
+        if name in forecasters
+    }
+    model = Model(fitted, plain(_reusable(request.reader)), failures)
+    return model, {name: outcomes[name].error or data for name, data in series.items()}
+
+
+def _plan(data: LoadData, request: Request, now: bool) -> Situation:
+    """What to fit for. If the forecast is due `now`, it can use only the weather that is given."""
+    situation = Situation.of(data, request.task.resolve(data), request.start)
+    task, end = situation.task, data.step.after(data.last_reading)
+    tomorrow = situation.origin == DAY.after(DAY.floor(end)) and end != DAY.floor(end)
+    if request.start and tomorrow and task.stride == DAY and not task.issue:
+        situation = replace(situation, task=replace(task, issue=end.time()))
+    if task.weather == "none":
+        return situation
+    supplied = situation.supplied()
+    if not supplied and (not now or "weather" in request.reader | request.given):
+        supplied = list(data.weather.columns)
+    if not supplied:
+        return replace(situation, task=replace(situation.task, weather="none"))
+    if unused := [name for name in data.weather.columns if name not in supplied]:
+        LOG.warning("The future has no %s, so the model does without.", listing(unused))
+    situation = replace(situation, data=replace(data, weather=data.weather[supplied]))
+    if now:  # before training, so that a mistake costs no time
+        situation.require_weather("Add the rest, shorten --horizon, or give --weather none.")
+    return situation
+
+
+def _forecaster(request: Request) -> Forecaster:
+    return request.forecaster or Forecaster.build(_DEFAULT)
+
+
+def _reusable(reader: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in reader.items() if name != "weather"}

@@ -1,0 +1,114 @@
+"""Stage 4: from clock readings to the instants at which intervals start."""
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+
+from lfopt.arrays import Mask
+from lfopt.data.duration import DAY, Duration, localize
+from lfopt.errors import DataError
+from lfopt.reader.options import ReadOptions
+from lfopt.reader.stamps import Stamps
+from lfopt.reader.steps import infer_step
+from lfopt.reader.table import Log
+from lfopt.reader.zones import zone_fitting
+
+
+def interval_starts(
+    stamps: Stamps, options: ReadOptions, zone: dt.tzinfo | None, log: Log
+) -> pd.DatetimeIndex:
+    """The start of each row's interval; NaT where the clock skips that time."""
+    if np.isfinite(stamps.offset).any():
+        times = _by_offset(stamps, zone, log)
+        step = _own_step(times, options)
+        return step.before(times) if _at_end(stamps, times, step, options, log) else times
+    clock = pd.DatetimeIndex(stamps.clock)
+    step = _own_step(clock, options)
+    at_end = _at_end(stamps, clock, step, options, log)
+    if step.unit != "second":
+        back = pd.Timedelta(days=step.count if step.unit == "day" else 1)  # into the month before
+        return localize(clock - back if at_end else clock, zone)
+    starts = step.before(clock) if at_end else clock
+    if zone is None:
+        return starts
+    readings = [_by_clock(starts, stamps.repeat, zone)]
+    if at_end:  # where the clock changes, some files name an end by the new time, some by the old
+        readings.append(step.before(_by_clock(clock, stamps.repeat, zone)))
+    if stamps.days is not None:  # periods may count on from midnight: 46, 48 or 50 a day
+        midnight = pd.DatetimeIndex(stamps.days)
+        readings.append(localize(midnight, zone) + (starts - midnight))
+    return min(readings, key=lambda times: _faults(times, step))
+
+
+def misfit(stamps: Stamps, zone: dt.tzinfo) -> int:
+    """How many rows disagree with a zone: by their offsets, or by where the clock changes."""
+    clock = pd.DatetimeIndex(stamps.clock)
+    if not np.isfinite(stamps.offset).any():
+        times = _by_clock(clock, stamps.repeat, zone)
+        return _faults(times.unique(), infer_step(clock)) + int(times.duplicated().sum())
+    return int((_by_offset(stamps, zone, Log()).tz_localize(None) != clock).sum())
+
+
+def _own_step(times: pd.DatetimeIndex, options: ReadOptions) -> Duration:
+    """The step of the rows themselves, which a coarser `step` option does not change."""
+    if options.step and times.nunique() < 2:
+        return options.step
+    return infer_step(times)
+
+
+def _at_end(
+    stamps: Stamps, times: pd.DatetimeIndex, step: Duration, options: ReadOptions, log: Log
+) -> bool:
+    if stamps.edge == "start" and (stamps.days is not None or options.stamps != "end"):
+        return False
+    if options.stamps or step.unit != "second":
+        return options.stamps == "end"
+    if stamps.edge == "end":
+        log.assume("Times mark the end of their intervals, as the file shows", "--stamps")
+        return True
+    first, last = times.min(), times.max()
+    hint = last == DAY.floor(last) and step.before(first) == DAY.floor(first)
+    doubt = ", although they run from just after midnight to midnight, as ends do" if hint else ""
+    log.assume(f"Times mark the start of their intervals{doubt}", "--stamps")
+    return False
+
+
+def _by_offset(stamps: Stamps, zone: dt.tzinfo | None, log: Log) -> pd.DatetimeIndex:
+    known = np.isfinite(stamps.offset)
+    shift = (60 * np.nan_to_num(stamps.offset)).astype("m8[s]")
+    instants = pd.DatetimeIndex(stamps.clock - shift).tz_localize("UTC")
+    if not known.all() and zone is None:
+        raise DataError(
+            f"Some times have an offset, but {pd.Timestamp(stamps.clock[~known][0])} has none. "
+            "Give the zone of such times with --timezone."
+        )
+    zone = zone or zone_fitting(instants, stamps.offset, stamps.zone, log)
+    if known.all():
+        return instants.tz_convert(zone)
+    local = _by_clock(pd.DatetimeIndex(stamps.clock), stamps.repeat, zone)
+    return instants.tz_convert(zone).where(known, local)
+
+
+def _by_clock(clock: pd.DatetimeIndex, marked: Mask, zone: dt.tzinfo) -> pd.DatetimeIndex:
+    """Clock times in a zone. In the repeated hour, marks or the order of rows tell the pass."""
+    first_pass = np.ones(len(clock), dtype=bool)
+    early, late = (clock.tz_localize(zone, flags, "NaT") for flags in (first_pass, ~first_pass))
+    rows = np.flatnonzero(early.asi8 != late.asi8)
+    if np.median(np.diff(clock.asi8)) < 0:  # newest first
+        rows = rows[::-1]
+    twice = pd.DataFrame({"clock": clock[rows], "marked": marked[rows]})
+    day = twice.groupby(clock[rows].normalize())
+    went_back = twice["clock"] < day["clock"].cummax()
+    single = ~twice["clock"].duplicated(keep=False)
+    by_order = twice["clock"].duplicated() | (single & went_back)
+    first_pass[rows] = ~twice["marked"].where(day["marked"].transform("any"), by_order).to_numpy(
+        bool
+    )
+    return early.where(first_pass, late)
+
+
+def _faults(times: pd.DatetimeIndex, step: Duration) -> int:
+    """How many times are impossible, repeated or followed by a gap."""
+    gaps = np.diff(np.sort(times.dropna().as_unit("s").asi8))
+    return int(np.count_nonzero(times.isna()) + np.count_nonzero(gaps != step.seconds))

@@ -1,0 +1,108 @@
+"""One table's share of each series: its rows as numbers, at their interval starts."""
+
+import datetime as dt
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from lfopt.errors import DataError, listing
+from lfopt.reader import roles
+from lfopt.reader.axis import interval_starts
+from lfopt.reader.numbers import Numbers
+from lfopt.reader.options import ReadOptions
+from lfopt.reader.stamps import as_text
+from lfopt.reader.table import Log, Table, matching, select
+from lfopt.reader.time_columns import read_time
+from lfopt.reader.wide import lengthen
+
+
+@dataclass(frozen=True)
+class Part:
+    """Rows by their labels: `load` if there is any, then the inputs."""
+
+    rows: pd.DataFrame
+    times: pd.DatetimeIndex
+    events: list[str]
+
+
+Reading = Callable[[Log], Part]
+"""Reads one series, so that an error in it stops no other."""
+
+
+def load_parts(
+    table: Table, options: ReadOptions, zone: dt.tzinfo | None, log: Log
+) -> dict[str, Reading]:
+    """The series in a table, by name."""
+    timed = read_time(lengthen(table, log), options, zone, log)
+    frame = timed.table.cells
+    key = roles.series_column(timed, options)
+    if key is None and options.series and not options.load:  # series side by side
+        options = replace(options, load=options.series, series=None)
+    elif key is None and options.series not in (None, "*"):
+        raise DataError(f"--series: no column of {table.name} holds {options.series!r}. Remove it.")
+    others = frame.drop(columns=[key] if key else [])
+    loads = roles.load_columns(others, options, table.name, log)
+    inputs = roles.input_columns(others.drop(columns=loads), options, log)
+
+    def read(load: str, rows: NDArray[np.intp] | None, log: Log) -> Part:
+        numbers = Numbers(timed.table, options.decimal, log)
+        stamps, cells = timed.stamps, frame
+        if rows is not None:
+            stamps, cells = stamps[rows], cells.iloc[rows]
+        columns = {"load": numbers.read(load, cells[load])} | _inputs(numbers, cells, inputs)
+        times = interval_starts(stamps, options, zone, log)
+        return Part(pd.DataFrame(columns, cells.index), times, list(inputs.events.values()))
+
+    if key is None:
+        return {load: partial(read, load, None) for load in loads}
+    log.role(f"Series: {key!r}", "--series")
+    labels = as_text(frame[key])
+    groups = {
+        str(name): np.asarray(rows)
+        for name, rows in labels.groupby(labels.to_numpy()).indices.items()
+    }
+    wanted = options.series or "*"
+    if isinstance(wanted, str) and wanted not in groups and matching(wanted, [key]):
+        wanted = "*"
+    return {
+        f"{name} {load}" if len(loads) > 1 else name: partial(read, load, groups[name])
+        for name in select(wanted, list(groups), "series", "--series")
+        for load in loads
+    }
+
+
+def weather_part(table: Table, options: ReadOptions, zone: dt.tzinfo | None, log: Log) -> Part:
+    """The inputs in a table that has no load."""
+    timed = read_time(table, options, zone, log)
+    frame = timed.table.cells
+    inputs = roles.input_columns(frame, options, log)
+    columns = _inputs(Numbers(timed.table, options.decimal, log), frame, inputs)
+    if not columns:
+        raise DataError(
+            f"No column of {table.name} is known as weather; they are "
+            f"{listing(map(repr, frame.columns), most=12)}. Name the weather with --inputs."
+        )
+    times = interval_starts(timed.stamps, options, zone, log)
+    return Part(pd.DataFrame(columns, frame.index), times, list(inputs.events.values()))
+
+
+def join(parts: list[Part]) -> Part:
+    """The parts of several files as one."""
+    first, *rest = parts
+    if not rest:
+        return first
+    zones = {str(part.times.tz) for part in parts}
+    if len(zones) > 1:
+        raise DataError("The files differ in their time zones. Give the local one with --timezone.")
+    times = pd.DatetimeIndex(first.times.append([part.times for part in rest]))
+    events = list(dict.fromkeys(event for part in parts for event in part.events))
+    return Part(pd.concat([part.rows for part in parts]), times, events)
+
+
+def _inputs(numbers: Numbers, cells: pd.DataFrame, inputs: roles.Inputs) -> dict[str, np.ndarray]:
+    weather = {name: numbers.read(header, cells[header]) for header, name in inputs.weather.items()}
+    return weather | {name: roles.event_values(cells[h]) for h, name in inputs.events.items()}

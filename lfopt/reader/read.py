@@ -1,0 +1,147 @@
+"""The reader's stages, in order."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from lfopt.data.calendar import holiday_shares
+from lfopt.data.duration import Duration
+from lfopt.data.series import LoadData
+from lfopt.errors import ConfigError, DataError, listing
+from lfopt.reader.gather import Parts, gather
+from lfopt.reader.grid import to_grid
+from lfopt.reader.options import ReadOptions
+from lfopt.reader.parts import Reading, join, load_parts, weather_part
+from lfopt.reader.suspects import find_suspects
+from lfopt.reader.table import Log, Table, select
+from lfopt.reader.weather import join_weather
+from lfopt.reader.zones import zone_named
+from lfopt.registry.options import construct
+
+Source: TypeAlias = Parts | LoadData
+
+
+def read(source: Source, *, weather: Parts | None = None, **options: Any) -> LoadData:
+    """One series from a file, `-` for standard input, a pandas object, or a list of those.
+
+    `weather` is a separate source of inputs. The options are those of `lfopt inspect`, and the
+    result's `findings` say what was assumed and repaired.
+    """
+    found = read_all(source, weather=weather, **options)
+    if len(found) > 1:
+        raise DataError(
+            f"There are {len(found)} series: {listing(found, most=30)}. Choose one with --series."
+        )
+    (data,) = found.values()
+    if isinstance(data, DataError):
+        raise data
+    return data
+
+
+def read_all(
+    source: Source, *, weather: Parts | None = None, **given: Any
+) -> dict[str, LoadData | DataError]:
+    """Every series that the options select, or for each the error that stopped it."""
+    if isinstance(source, LoadData):
+        if weather is not None or given:
+            raise ConfigError("This data is already read. Give reader options to `lfopt.read`.")
+        return {source.name: source}
+    options = construct(ReadOptions, given, "The reader")
+    zone, log = zone_named(options.timezone), Log()
+    tables = gather(source, options, log)
+    # A weather file has its own layout, but shares the zone and the choice of inputs.
+    shared = ReadOptions(inputs=options.inputs, dates=options.dates, timezone=options.timezone)
+    weather_tables = [] if weather is None else gather(weather, shared, log)
+    if options.inputs not in (None, "none", ()):
+        headers = [header for table in tables + weather_tables for header in table.cells]
+        select(options.inputs or (), [str(header) for header in headers], "column", "--inputs")
+
+    found = [load_parts(table, options, zone, log) for table in tables]
+    readings: defaultdict[str, list[Reading]] = defaultdict(list)
+    for parts in found:
+        for name, reading in parts.items():
+            # Files with one series each make one series, even if a header was renamed.
+            single = all(len(parts) == 1 for parts in found)
+            readings[next(iter(found[0])) if single else name].append(reading)
+
+    series: dict[str, LoadData | DataError] = {}
+    for name, each in readings.items():
+        try:
+            series[name] = _series(name, each, weather_tables, options, shared, log.branch())
+        except DataError as error:
+            series[name] = error
+    return series
+
+
+def _series(
+    name: str,
+    readings: list[Reading],
+    weather: list[Table],
+    options: ReadOptions,
+    shared: ReadOptions,
+    log: Log,
+) -> LoadData:
+    part = join([reading(log) for reading in readings])
+    if part.rows["load"].isna().all():
+        raise DataError(f"{name!r} has no readings. Name another column with --load.")
+    frame, step = to_grid(part.rows, part.times, options, log)
+    frame, events = frame.loc[frame["load"].first_valid_index() :], part.events
+    if weather:
+        other = join([weather_part(table, shared, part.times.tz, log) for table in weather])
+        grid = to_grid(
+            other.rows,
+            other.times,
+            replace(shared, step=None if other.times.nunique() > 1 else step),
+            log,
+        )
+        frame = join_weather(frame, step, *grid, other.events, log)
+        events = list(dict.fromkeys(events + other.events))
+    times = pd.DatetimeIndex(frame.index)
+    if options.country:
+        public = holiday_shares(options.country, times, step)
+        frame = frame.assign(holiday=np.fmax(public, frame.get("holiday", 0.0)))
+        events = list(dict.fromkeys([*events, "holiday"]))
+        log.role(f"Holidays: those of {options.country}", "--country")
+    load = frame["load"]
+    inputs = frame.drop(columns=["load", *events]).dropna(axis=1, how="all")
+    suspects = find_suspects(load, step)
+    if options.suspects == "keep":
+        suspects = suspects.iloc[:0]
+    _report(load.loc[: load.last_valid_index()], inputs, suspects, step, log)
+    return LoadData(
+        name, step, load, inputs, frame[events], suspects, tuple(log.findings), options.country
+    )
+
+
+def _report(
+    load: "pd.Series[float]",
+    weather: pd.DataFrame,
+    suspects: pd.DataFrame,
+    step: Duration,
+    log: Log,
+) -> None:
+    if (gaps := load.index[load.isna()]).size:
+        log.repair(f"Gaps, never scored or trained on: {_spans(gaps, step)}")
+    for reason, flagged in suspects.groupby("reason"):
+        text = f"Suspect ({reason}), kept out of training and peaks: {_spans(flagged.index, step)}"
+        log.repair(text, "--suspects")
+    for name, column in weather.iloc[: len(load)].items():
+        if (gaps := column.index[column.isna() & load.notna()]).size:
+            log.repair(f"Gaps in {name}, filled from earlier values: {_spans(gaps, step)}")
+
+
+def _spans(index: "pd.Index[Any]", step: Duration) -> str:
+    """A count of steps, and the runs that they form."""
+    times = pd.DatetimeIndex(index)
+    breaks = np.flatnonzero(times[1:] != step.after(times[:-1])) + 1
+    firsts, lasts = np.append(0, breaks), np.append(breaks, len(times)) - 1
+    form = "%Y-%m-%d %H:%M" if step.unit == "second" else "%Y-%m-%d"
+    runs = [
+        " to ".join(dict.fromkeys([f"{times[first]:{form}}", f"{times[last]:{form}}"]))
+        for first, last in zip(firsts[:12].tolist(), lasts.tolist(), strict=False)
+    ]
+    more = f" and {len(firsts) - len(runs):,} more runs" if len(firsts) > len(runs) else ""
+    return f"{len(times):,} step{'s' * (len(times) > 1)}, at {', '.join(runs)}{more}"

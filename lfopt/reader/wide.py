@@ -1,0 +1,55 @@
+"""Tables with one row a day, or one row a year, turned into one row a reading."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from lfopt.reader import cells, words
+from lfopt.reader.numbers import is_missing
+from lfopt.reader.stamps import as_text
+from lfopt.reader.table import Log, Table, spread
+from lfopt.reader.time_of_day import PERIODS_A_DAY, number_in
+
+
+def lengthen(table: Table, log: Log) -> Table:
+    """The table in long form, if its headers are times of day or months."""
+    frame = table.cells
+    slots, role = _slots(list(frame.columns))
+    rest = frame.drop(columns=slots)
+    if not slots or rest.empty or any(_has_times(column) for _, column in rest.items()):
+        return table
+    log.role(f"Load: one row holds {len(slots)} readings, {slots[0]!r} to {slots[-1]!r}")
+    # The row's other numbers, such as its total, are no readings.
+    summaries = [name for name in rest.columns if name in words.LOAD or name in words.POWER]
+    long = rest.drop(columns=summaries).iloc[np.arange(len(frame)).repeat(len(slots))]
+    long[role] = pd.array(slots * len(frame), dtype="str")
+    values = pd.concat([frame[slot] for slot in slots])
+    order = np.arange(len(values)).reshape(len(slots), -1).T.ravel()
+    long["load"] = values.iloc[order].array
+    # Columns for the extra hour of autumn are empty on every other day.
+    usual = max((count for count in PERIODS_A_DAY if count <= len(slots)), default=len(slots))
+    extra = long[role].isin([s for s in slots if (number_in(s) or 0) > usual or _is_repeat(s)])
+    blank = as_text(long["load"]).where(extra, "0").map(is_missing)
+    return replace(table, cells=long[~blank.to_numpy()])
+
+
+def _slots(headers: list[str]) -> tuple[list[str], str]:
+    clocks = [header for header in headers if cells.is_clock(cells.split(header))]
+    numbers = [header for header in headers if number_in(header) is not None]
+    months = [h for h in headers if len(words.tokens(h)) == 1 and words.month_of(*words.tokens(h))]
+    if len(clocks) >= 12:
+        return clocks, "time of day"
+    if any(count <= len(numbers) <= count * 25 / 24 for count in PERIODS_A_DAY):
+        return numbers, "period"
+    return (months, "month") if len(months) == 12 else ([], "")
+
+
+def _is_repeat(slot: str) -> bool:
+    return slot.upper().endswith(cells.REPEAT_MARKS)
+
+
+def _has_times(column: "pd.Series[str]") -> bool:
+    """Whether the rows have their own times of day, so that numbered columns are meters."""
+    parts = [cells.split(text) for text in spread(as_text(column))]
+    return len({part.seconds for part in parts if part and cells.has_date(part)}) > 1

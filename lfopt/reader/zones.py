@@ -1,0 +1,57 @@
+"""Time zones: the one that the user names, or one that fits a file's offsets."""
+
+import datetime as dt
+import zoneinfo
+
+import numpy as np
+import pandas as pd
+
+from lfopt.arrays import Array
+from lfopt.errors import ConfigError, DataError, suggest
+from lfopt.reader.cells import offset_minutes
+from lfopt.reader.table import Log
+
+_LIKELY = (
+    *("America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles"),
+    *("Europe/London", "Europe/Berlin", "Europe/Helsinki", "Australia/Sydney", "Pacific/Auckland"),
+)
+
+
+def zone_named(name: str | None) -> dt.tzinfo | None:
+    """The zone with this IANA name, in any letter case, or this fixed offset."""
+    if name is None:
+        return None
+    if (minutes := offset_minutes(name.upper())) is not None:
+        return dt.timezone(dt.timedelta(minutes=minutes))
+    names = {known.casefold(): known for known in sorted(zoneinfo.available_timezones())}
+    wanted = name.strip().casefold().replace(" ", "_")
+    if wanted not in names:
+        hint = suggest(name, names.values()).partition("Choices")[0]
+        raise ConfigError(
+            f"{name!r} is no time zone. {hint}Give a name such as Europe/Berlin, or an offset such "
+            "as +05:30.",
+            "timezone",
+        )
+    return zoneinfo.ZoneInfo(names[wanted])
+
+
+def zone_fitting(
+    instants: pd.DatetimeIndex, offsets: Array, own: dt.tzinfo | None, log: Log
+) -> dt.tzinfo:
+    """A zone that has these offsets at these instants, which are in UTC."""
+    if isinstance(own, zoneinfo.ZoneInfo | dt.timezone):
+        return own
+    if (offsets == offsets[0]).all():
+        zone = dt.timezone(dt.timedelta(minutes=float(offsets[0])))
+        log.assume(f"Days and hours are those of {zone}, as in the file", "--timezone")
+        return zone
+    order = instants.argsort()
+    changes = np.flatnonzero(np.diff(offsets[order]))[:100]
+    telling = order[np.concatenate([[0, -1], changes, changes + 1])]
+    for name in (*_LIKELY, *sorted(zoneinfo.available_timezones())):
+        local = instants[telling].tz_convert(name).tz_localize(None)
+        found = (local - instants[telling].tz_localize(None)) / pd.Timedelta(minutes=1)
+        if np.array_equal(found, offsets[telling]):
+            log.assume(f"The zone is {name}, whose offsets are the file's", "--timezone")
+            return zoneinfo.ZoneInfo(name)
+    raise DataError("The offsets in the file fit no time zone. Name the local one with --timezone.")

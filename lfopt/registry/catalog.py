@@ -1,0 +1,119 @@
+"""What is installed, described from its own docstrings."""
+
+import ast
+import inspect
+import itertools
+import json
+import textwrap
+from typing import Any
+
+import pandas as pd
+
+from lfopt.errors import ConfigError, suggest
+from lfopt.registry.discovery import Entry, installed
+from lfopt.registry.hooks import KINDS
+from lfopt.registry.options import options_of, plain
+
+
+def plugins(name: str | None = None) -> pd.DataFrame:
+    """The installed components, or those of one name or kind, with their options.
+
+    Plugins that could not be loaded are in the result's `attrs["broken"]`.
+    """
+    registry = installed()
+    entries = sorted(registry.entries.values(), key=lambda e: (KINDS.index(e.kind), e.name))
+    chosen = [
+        entry for entry in entries if name in (None, entry.name, entry.kind, entry.kind + "s")
+    ]
+    if name and not chosen:
+        choices = suggest(name, [*(entry.name for entry in entries), *KINDS])
+        broken = "".join(f" {fault}" for fault in registry.faults)
+        raise ConfigError(f"Nothing is named {name!r}. {choices}{broken}")
+    table = pd.DataFrame([_describe(entry) for entry in chosen])
+    table.attrs["broken"] = [str(fault) for fault in registry.faults]
+    return table
+
+
+def describe_options(cls: type) -> list[dict[str, Any]]:
+    """Each option's `name`, whether it is `required`, its `default` and its `doc`."""
+    docs = {name: doc for base in reversed(cls.__mro__) for name, doc in _field_docs(base).items()}
+    return [
+        {
+            "name": name,
+            "required": option.required,
+            "default": None if option.required else plain(option.default),
+            "doc": docs.get(name, ""),
+        }
+        for name, option in options_of(cls).items()
+    ]
+
+
+def spelled_default(option: dict[str, Any]) -> str:
+    """An option's default, for people."""
+    if option["required"] or option["default"] is None:
+        return "required" if option["required"] else "none"
+    return json.dumps(option["default"], ensure_ascii=False)
+
+
+def in_brief(table: pd.DataFrame) -> str:
+    """Two lines for each component, under its kind."""
+    lines = []
+    width = int(table["name"].str.len().max()) + 2
+    for kind, rows in table.groupby("kind", sort=False):
+        lines.append(f"{str(kind).capitalize()}s")
+        for row in rows.to_dict("records"):
+            origin = "" if row["package"] == "lfopt" else f" [{row['package']} {row['version']}]"
+            summary = " ".join(row["doc"].split("\n\n")[0].split())
+            lines.append(f"  {row['name']:{width}}{summary}{origin}")
+            if names := ", ".join(option["name"] for option in row["options"]):
+                lines.append(f"  {'':{width}}options: {names}")
+        lines.append("")
+    return "\n".join([*lines, "`lfopt plugins NAME` explains one and its options."])
+
+
+def in_full(table: pd.DataFrame) -> str:
+    """Each component's description, options and presets."""
+    blocks = []
+    for row in table.to_dict("records"):
+        lines = [
+            f"{row['name']}: {row['kind']} from {row['package']} {row['version']}",
+            "",
+            row["doc"],
+            "",
+        ]
+        for option in row["options"]:
+            lines.append(f"  {option['name']} = {spelled_default(option)}")
+            lines += textwrap.wrap(
+                option["doc"], 94, initial_indent=" " * 6, subsequent_indent=" " * 6
+            )
+        lines += [f"  preset {name!r}: {json.dumps(v)}" for name, v in row["presets"].items()]
+        blocks.append("\n".join(lines).rstrip())
+    return "\n\n".join(blocks)
+
+
+def _describe(entry: Entry) -> dict[str, Any]:
+    about = {
+        "kind": entry.kind,
+        "name": entry.name,
+        "package": entry.package,
+        "version": entry.version,
+    }
+    return about | {
+        "doc": inspect.cleandoc(entry.cls.__doc__ or ""),
+        "options": describe_options(entry.cls),
+        "presets": plain(getattr(entry.cls, "presets", {})),
+    }
+
+
+def _field_docs(cls: type) -> dict[str, str]:
+    """The docstring under each field of a class."""
+    try:
+        (tree,) = ast.parse(textwrap.dedent(inspect.getsource(cls))).body
+    except (OSError, TypeError, SyntaxError):
+        return {}
+    docs = {}
+    for pair in itertools.pairwise(getattr(tree, "body", [])):
+        match pair:
+            case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(ast.Constant(str(doc))):
+                docs[name] = " ".join(doc.split())
+    return docs

@@ -1,0 +1,1 @@
+"""Results for people: the verdict, tables, and one page that works offline."""

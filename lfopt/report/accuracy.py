@@ -1,0 +1,197 @@
+"""The sections on how well the models forecast."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lfopt.data.duration import DAY, Duration
+from lfopt.evaluation.intervals import levels_in
+from lfopt.evaluation.significance import LEVEL, friedman, pairwise_ranks
+from lfopt.report import charts
+from lfopt.report.charts import Palette
+from lfopt.report.parts import Figure, Panel, Section
+from lfopt.report.summary import ranking_table
+from lfopt.results.groups import GROUPINGS, group_of
+from lfopt.results.run import Run
+
+_MOST_LINES = 60
+_MOST_SERIES = 24
+_MOST_PAIRED = 12
+
+
+def ranking(run: Run, palette: Palette) -> Section:
+    """The table, its uncertainty, and the tests."""
+    metric, table = run._losses.metric.upper(), run.ranking
+    caption = (
+        "Skill is the share of the seasonal naive forecast's absolute error that a model removes. "
+        "p tests a model against the first (Diebold-Mariano on losses by origin, Holm-adjusted). "
+        "Among best is the 95% model confidence set. CPU time counts shared parts in full."
+    )
+    panels = [Panel("Scores", caption, {"": ranking_table(run)} if len(table) else {}, wide=True)]
+    tested = table[table["margin"].notna()].head(30)
+    if len(tested) > 1:
+        margins = {"array": tested["margin"].to_numpy(), "color": charts.GREY, "thickness": 1.2}
+        marker = {"color": [palette.colour(name) for name in tested["model"]], "size": 9}
+        points: charts.Trace = {
+            "type": "scatter",
+            "mode": "markers",
+            "error_x": margins,
+            "marker": marker,
+        }
+        figure = charts.bars(tested["model"], tested[metric.lower()], f"{metric} %", **points)
+        caption = (
+            "Models share their hard days, so overlapping intervals do not rule out a real lead."
+        )
+        panels.append(Panel(f"{metric} with its 95% interval", caption, {"": figure}))
+    if 2 < len(tested) <= _MOST_PAIRED:
+        pairs = run.pairwise()
+        pairs.columns = pd.Index(["Better", "Worse", f"Lead in {metric}", "p"])
+        caption = "Diebold-Mariano tests, Holm-adjusted over all pairs."
+        panels.append(Panel("Every pair", caption, {"": pairs}))
+    return Section("Ranking", panels + _by_series(run))
+
+
+def _by_series(run: Run) -> list[Panel]:
+    metric = run._losses.metric
+    table = run.scores.groupby(["series", "model"], sort=False)[metric].mean().unstack(sort=False)
+    if len(table) < 2:
+        return []
+    table = pd.DataFrame(table)[list(run.ranking["model"])[:_MOST_LINES]]
+    overall = pd.concat([table, table.mean().to_frame("Overall").T]).rename_axis(
+        index="Series", columns=None
+    )
+    panels = [
+        Panel(
+            f"{metric.upper()} by series",
+            "",
+            {"": overall.reset_index(allow_duplicates=True)},
+            wide=True,
+        )
+    ]
+    ranked = table[
+        [name for name in table if name in run._losses.by_origin][:_MOST_PAIRED]
+    ].dropna()
+    if ranked.shape[1] > 1 and len(ranked) > 1:
+        p_value = friedman(ranked)
+        finding = "differ" if p_value < LEVEL else "cannot be told apart"
+        caption = f"Over {len(ranked)} series the models {finding} (Friedman, p = {p_value:.2g})."
+        caption += " Each pair has a sign test, Holm-adjusted."
+        panels.append(Panel("Wins by series", caption, {"": pairwise_ranks(ranked)}, wide=True))
+    return panels
+
+
+def forecasts(run: Run, palette: Palette) -> Section:
+    """Forecast against actual."""
+    order, series = list(run.ranking["model"]), list(run.scores["series"].unique())[:_MOST_SERIES]
+    order = order[: max(3, _MOST_LINES // max(1, len(series)))]
+    rows = run.forecasts[run.forecasts["model"].isin(order) & (run.forecasts["repeat"] == 0)]
+    views = {
+        str(name): _against_actual(part, order, palette)
+        for name, part in rows.groupby("series", sort=False)
+        if name in series
+    }
+    caption = "Drag to zoom and double-click to reset. Click a name to show or hide that model."
+    if run._losses.overlap > 1:
+        caption += " Each time has its latest forecast."
+    if run.info["config"]["repeats"] > 1:
+        caption += " This is the first repeat."
+    return Section("Forecasts", [Panel("Forecast against actual", caption, views, wide=True)])
+
+
+def _against_actual(rows: pd.DataFrame, order: list[str], palette: Palette) -> Figure:
+    parts = {
+        str(name): part.drop_duplicates("time", keep="last").sort_values("time")
+        for name, part in rows.groupby("model")
+    }
+    order = [name for name in order if name in parts]
+    x, traces = charts.clock(parts[order[0]]["time"]), []
+    for place, name in enumerate(order):
+        part, group = parts[name], {"legendgroup": str(place)}
+        levels = [level for level in levels_in(list(part.columns)) if part[level].notna().any()]
+        edge = group | {"showlegend": False, "mode": "lines", "line": {"width": 0}}
+        fill = {"fill": "tonexty", "fillcolor": palette.colour(name) + "33"}
+        for level, style in zip(levels[:1] + levels[1:][-1:], [edge, edge | fill], strict=False):
+            traces.append(palette.line(name, x, part[level], not place, **style) | {"name": level})
+        traces.append(palette.line(name, x, part["forecast"], not place, **group))
+    ink: charts.Trace = {"line": {"color": charts.INK, "width": 1.1}, "legendrank": 0}
+    traces.append(Palette([]).line("Actual", x, parts[order[0]]["actual"], **ink))
+    axis: dict[str, Any] = {"type": "date"}
+    if len(x) > 800:  # a year of hours is a blur, so begin with a part and offer the rest
+        axis |= {"range": [x[0], x[336]], "rangeslider": {"visible": True, "thickness": 0.1}}
+    return charts.figure(traces, axis, {"title": "Load"}, height=440, hovermode="x unified")
+
+
+def errors(run: Run, palette: Palette) -> Section:
+    """Where the errors lie."""
+    if run.forecasts.empty:
+        return Section("Errors")
+    metric, order = run._losses.metric.upper(), list(run.ranking["model"])[:_MOST_LINES]
+    step = Duration.parse(next(iter(run.info["data"].values()))["task"]["resolution"])
+    panels, tables = [], {}
+    for grouping in GROUPINGS:
+        if grouping == "day type" and step.seconds > DAY.seconds:
+            continue
+        groups = group_of(run.forecasts, grouping, run.info)
+        table = run._losses.errors.groupby([groups, run.forecasts["model"]], observed=True).mean()
+        wide = pd.DataFrame(table.unstack())[order].rename_axis(index=grouping, columns=None)
+        if len(wide) < 2:
+            continue
+        lines = [
+            palette.line(n, wide.index, wide[n], p < charts.SHOWN) for p, n in enumerate(order)
+        ]
+        x = {"title": f"Lead, in steps of {step}" if grouping == "lead" else grouping.capitalize()}
+        x |= {"type": "category"} if grouping in ("year", "day type") else {}
+        figure = charts.figure(lines, x, {"title": f"{metric} %", "rangemode": "tozero"})
+        panels.append(Panel(f"By {grouping}", "", {"": figure}))
+        if len(wide) <= 120:
+            tables[f"by {grouping}"] = wide.reset_index(allow_duplicates=True)
+    panels.append(
+        Panel(
+            "Distribution",
+            "Forecast minus actual, over the mean load.",
+            {"": _distribution(run, order, palette)},
+        )
+    )
+    unit = "days" if step.seconds <= DAY.seconds else "steps"
+    panels.append(Panel(f"Worst {unit}", "", _worst(run, order[:_MOST_PAIRED])))
+    panels.append(Panel(f"{metric} in figures", "", tables, wide=True))
+    return Section("Errors", panels)
+
+
+def _distribution(run: Run, order: list[str], palette: Palette) -> Figure:
+    rows = run.forecasts
+    level = rows["actual"].abs().groupby(rows["series"]).transform("mean")
+    misses = (100 * (rows["forecast"] - rows["actual"]) / level.where(level > 0)).dropna()
+    parts = {name: part.to_numpy() for name, part in misses.groupby(rows["model"])}
+    best = parts.get(order[0], np.zeros(1))
+    reach = 1.5 * float(np.quantile(np.abs(best), 0.99)) or 1.0
+    edges = np.linspace(-reach, reach, int(np.clip(len(best) ** 0.5, 8, 50)) // 2 * 2 + 2)
+    centres = (edges[1:] + edges[:-1]) / 2
+    lines = [
+        palette.line(
+            name,
+            centres,
+            100 * np.histogram(parts[name], edges)[0] / len(parts[name]),
+            place < charts.SHOWN,
+        )
+        for place, name in enumerate(order)
+        if name in parts
+    ]
+    return charts.figure(lines, {"title": "Error %"}, {"title": "Share of forecasts %"})
+
+
+def _worst(run: Run, order: list[str]) -> dict[str, pd.DataFrame]:
+    rows = run.forecasts.assign(error=run._losses.errors)
+    rows = rows[rows["model"].isin(order)]
+    days = pd.DatetimeIndex(rows["time"]).tz_localize(None).normalize().rename("Date")
+    means = rows.groupby(["model", "series", days])[["error", "actual", "forecast"]].mean().dropna()
+    titles = {"series": "Series", "error": f"{run._losses.metric.upper()} %"}
+    titles |= {"actual": "Mean actual", "forecast": "Mean forecast"}
+    tables = {}
+    for name, part in means.groupby("model"):
+        worst = part.nlargest(10, "error").reset_index().drop(columns="model")
+        worst.insert(2, "Day", worst["Date"].dt.day_name().str[:3])
+        single = ["series"] if len(run.info["data"]) == 1 else []
+        tables[str(name)] = worst.drop(columns=single).rename(columns=titles)
+    return {name: tables[name] for name in order if name in tables}

@@ -1,0 +1,142 @@
+"""The section on what the models learned, from the tables that they give of themselves."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from lfopt.report import charts
+from lfopt.report.charts import Palette
+from lfopt.report.parts import Figure, Panel, Section
+from lfopt.results.run import Run
+
+_MOST_MODELS = 50
+_MOST_BARS = 20
+_MOST_ROWS = 200
+
+Tables = dict[str, pd.DataFrame]
+
+
+def insides(run: Run, palette: Palette) -> Section:
+    """A figure for each table that is known by name and columns, and the others as they are."""
+    panels = []
+    for name in sorted(run.details, key=lambda name: name not in _DRAWN):
+        tables = _by_model(run, run.details[name])
+        columns, draw = _DRAWN.get(name, (set(), None))
+        drawn = {model: t for model, t in tables.items() if draw and columns <= _usable(t)}
+        if draw and drawn:
+            panels.append(draw(drawn, palette))
+        plain = {
+            m: t.head(_MOST_ROWS) for m, t in tables.items() if m not in drawn or name in _ALSO
+        }
+        wide = any(len(table.columns) > 5 for table in plain.values())
+        panels.append(Panel(name.capitalize(), "", plain, wide))
+    several = len(run.info["data"]) > 1 or run.info["config"]["repeats"] > 1
+    which = "the first series and repeat, at the last origin" if several else "the last origin"
+    items = [f"These are for {which}. The folder details/ has every table in full."]
+    return Section("Inside the models", panels, items if run.details else [])
+
+
+def _by_model(run: Run, table: pd.DataFrame) -> Tables:
+    """Each model's table for its first series and repeat, best model first."""
+    parts = dict(list(table.groupby("model")))
+    tables = {}
+    for name in [name for name in run.ranking["model"] if name in parts][:_MOST_MODELS]:
+        _, first = next(iter(parts[name].groupby(["series", "repeat"], sort=False)))
+        tables[name] = first.drop(columns=["series", "model", "repeat"]).dropna(axis=1, how="all")
+    return tables
+
+
+def _usable(table: pd.DataFrame) -> set[str]:
+    labels = {"member", "input", "variable", "set", "trainer"}
+    return set(table.select_dtypes("number").columns) | (labels & set(table.columns))
+
+
+def _convergence(tables: Tables, palette: Palette) -> Panel:
+    lines = [
+        palette.line(name, table["evaluations"], table["cost"], place < 10, mode="lines")
+        for place, (name, table) in enumerate(tables.items())
+    ]
+    optima = {float(t["optimum"].iloc[0]) for t in tables.values() if "optimum" in _usable(t)}
+    most = max(float(table["evaluations"].max()) for table in tables.values())
+    for optimum in sorted(optima)[:3]:
+        style: charts.Trace = {
+            "line": {"color": charts.INK, "width": 1, "dash": "dot"},
+            "mode": "lines",
+        }
+        lines.append(Palette([]).line("Exact optimum", [1, most], [optimum] * 2, **style))
+    positive = all((table["cost"] > 0).all() for table in tables.values())
+    y = {"title": "Least cost so far", "type": "log" if positive else "linear"}
+    figure = charts.figure(lines, {"title": "Evaluations", "type": "log"}, y)
+    return Panel("Convergence", "Costs are on the data that each search was given.", {"": figure})
+
+
+def _weights(tables: Tables, palette: Palette) -> Panel:
+    views = {}
+    for name, table in tables.items():
+        table = table.loc[table["weight"].abs().nlargest(_MOST_BARS).index.sort_values()]
+        views[name] = charts.bars(table["member"], table["weight"], "Weight", palette.colour(name))
+    return Panel("Combination weights", "", views)
+
+
+def _sizes(tables: Tables, palette: Palette) -> Panel:
+    lines = [
+        palette.line(name, table["members"], table["error"], place < charts.SHOWN)
+        for place, (name, table) in enumerate(tables.items())
+    ]
+    figure = charts.figure(lines, {"title": "Members"}, {"title": "Validation error"})
+    return Panel("Error against ensemble size", "", {"": figure})
+
+
+def _importance(tables: Tables, palette: Palette) -> Panel:
+    views = {}
+    for name, table in tables.items():
+        top = table.nlargest(12, "importance")
+        views[name] = charts.bars(
+            top["input"], top["importance"], "Importance", palette.colour(name)
+        )
+    return Panel("Inputs that matter", "", views)
+
+
+def _fuzzy_sets(tables: Tables, _: Palette) -> Panel:
+    views: dict[str, Figure] = {}
+    for name, table in tables.items():
+        for variable, rows in table.groupby("variable", sort=False):
+            palette = Palette([])
+            lines = [
+                palette.line(str(label), part["value"], part["membership"], mode="lines")
+                for label, part in rows.groupby("set", sort=False)
+            ]
+            figure = charts.figure(lines, {"title": variable}, {"title": "Membership"})
+            views[f"{name}: {variable}"] = figure
+    return Panel("Fuzzy sets", "", views)
+
+
+def _rounds(tables: Tables, _: Palette) -> Panel:
+    views = {}
+    for name, table in tables.items():
+        palette, lines = Palette([]), []
+        for number, part in table.groupby("round"):
+            labels = [
+                charts.text(f"{h} units, {t}")
+                for h, t in zip(part["hidden"], part["trainer"], strict=True)
+            ]
+            places = np.asarray(table.index.get_indexer(part.index)) + 1
+            lines.append(
+                palette.line(f"Round {number}", places, part["error"], mode="markers", text=labels)
+            )
+        views[name] = charts.figure(
+            lines, {"title": "Candidate"}, {"title": "Validation error", "type": "log"}
+        )
+    return Panel("Search rounds", "", views)
+
+
+_DRAWN: dict[str, tuple[set[str], Callable[[Tables, Palette], Panel] | None]] = {
+    "convergence": ({"evaluations", "cost"}, _convergence),
+    "weights": ({"member", "weight"}, _weights),
+    "sizes": ({"members", "error"}, _sizes),
+    "importance": ({"input", "importance"}, _importance),
+    "fuzzy sets": ({"variable", "set", "value", "membership"}, _fuzzy_sets),
+    "rounds": ({"round", "hidden", "trainer", "error"}, _rounds),
+}
+_ALSO = {"weights", "rounds"}  # worth reading as tables too

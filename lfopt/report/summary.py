@@ -1,0 +1,120 @@
+"""What a run shows, in plain words."""
+
+import pandas as pd
+
+from lfopt.errors import listing
+from lfopt.evaluation.significance import FEWEST_ORIGINS, LEVEL
+from lfopt.results.run import Run
+
+_TITLES = {
+    "rank": "#",
+    "model": "Model",
+    "mape": "MAPE %",
+    "wape": "WAPE %",
+    "margin": "± 95%",
+    "spread": "SD of repeats",
+    "rmse": "RMSE",
+    "mae": "MAE",
+    "bias": "Bias",
+    "skill": "Skill %",
+    "pinball": "Pinball",
+    "coverage": "Coverage %",
+    "p_value": "p",
+    "among_best": "Among best",
+    "seconds": "CPU s",
+}
+
+
+def ranking_table(run: Run, brief: bool = False) -> pd.DataFrame:
+    """The ranking under titles for people, without the columns that this run leaves empty."""
+    metric = run._losses.metric
+    other = "wape" if metric == "mape" else "mape"
+    columns = ["rank", "model", metric, "margin", "spread", "rmse", "mae", other, "bias", "skill"]
+    columns += ["pinball", "coverage", "p_value", "among_best", "seconds"]
+    omitted = {"wape", "bias", "pinball", "seconds", "among_best"} - {metric} if brief else set()
+    kept = [
+        c for c in columns if c == "model" or (c not in omitted and run.ranking[c].notna().any())
+    ]
+    return run.ranking[kept].rename(columns=_TITLES)
+
+
+def verdict(run: Run) -> list[str]:
+    """Which model is best, by how much, and whether that is more than noise."""
+    ranked = run.ranking[run.ranking["rank"].notna()]
+    if ranked.empty:
+        return ["No model produced a score."]
+    losses, best, baseline = run._losses, ranked.iloc[0], run.info["baseline"]
+    lead = f"{best['model']} has the lowest {losses.metric.upper()}, {best[losses.metric]:.2f}%."
+    if best["model"] == baseline:
+        lead += " No model beats the seasonal naive forecast."
+    elif pd.notna(best["skill"]):
+        side = "below" if best["skill"] >= 0 else "above"
+        lead += f" Its absolute error is {abs(best['skill']):.0f}% {side} that of {baseline}."
+    others = ranked.iloc[1:]
+    if others.empty:
+        return [lead]
+    if not losses.testable:
+        count, needed = len(losses.by_origin), FEWEST_ORIGINS * losses.overlap
+        short = f"it has {count} origin{'s' * (count != 1)}, and needs at least {needed}"
+        return [lead, f"The test is too short to tell a difference from noise: {short}."]
+    beaten = others["p_value"] < LEVEL
+    lines = [lead]
+    if not beaten.all():
+        lines.append(f"Its lead over {listing(others['model'][~beaten])} may be noise.")
+    if beaten.any():
+        whom = (
+            "every other model"
+            if beaten.all() and len(others) > 1
+            else listing(others["model"][beaten])
+        )
+        lines.append(f"It is significantly better than {whom} (Diebold-Mariano, 5% level).")
+    return lines
+
+
+def remarks(run: Run) -> list[str]:
+    """Failures, repairs, the models' own notes, and what the scores rest on."""
+    lines = []
+    for (model, error), rows in run.failures.fillna({"model": ""}).groupby(
+        ["model", "error"], sort=False
+    ):
+        where = f" on {listing(rows['series'].unique())}" if len(run.info["data"]) > 1 else ""
+        who = f"{model} failed{where}" if model else f"Series {listing(rows['series'])} failed"
+        lines.append(f"{who}: {error}")
+    series = run.info["data"]
+    for name, about in series.items():
+        repairs = [finding["text"] for finding in about["findings"] if finding["kind"] == "repair"]
+        lines += [f"{name}: {text}" if len(series) > 1 else text for text in repairs]
+    return lines + notes(run) + caveats(run)
+
+
+def notes(run: Run) -> list[str]:
+    """Each note once, with the models that made it."""
+    makers: dict[str, dict[str, None]] = {}
+    for job in run.info["jobs"]:
+        for note in job["notes"]:
+            makers.setdefault(note, {})[job["model"]] = None
+    return [f"{listing(models, 2)}: {note}" for note, models in makers.items()]
+
+
+def caveats(run: Run) -> list[str]:
+    """What a reader must know before quoting a score."""
+    scores, lines = run.scores.drop_duplicates("series"), []
+    if (scores["weather"] == "observed").any():
+        lines.append("The scores use observed weather; with a weather forecast, errors are larger.")
+    elif len(scores):
+        lines.append("The forecasts are made without weather.")
+    if excluded := int(scores["mape_excluded"].sum()):
+        lines.append(
+            f"MAPE leaves out {excluded:,} actuals of zero or below, so WAPE ranks the models."
+        )
+    if suspect := int(scores["suspect"].sum()):
+        lines.append(
+            f"Suspect actuals, scored as given: {suspect:,} of {scores['points'].sum():,}."
+        )
+    unranked = run.ranking.loc[run.ranking["rank"].isna(), "model"]
+    hindsight = unranked.isin(run.scores.loc[run.scores["hindsight"].astype(bool), "model"])
+    if hindsight.any():
+        lines.append("Hindsight rows made their choices on the test span, so they are not ranked.")
+    if not hindsight.all():
+        lines.append(f"Not ranked, for lack of some results: {listing(unranked[~hindsight])}.")
+    return lines
