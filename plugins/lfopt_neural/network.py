@@ -1,7 +1,8 @@
 """The neural network forecaster."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from lfopt_neural.trainers.optimized import Optimized
 from lfopt_neural.training import NetworkTraining
 
 _Count = Annotated[int, Field(ge=1)]
+_LEAST_PATIENCE = 6
 _HUBER_DELTA = 0.1  # in standard deviations of the target
 _CATCH_UP = 0.25  # the share of its epochs that a trained network takes again to learn new rows
 
@@ -25,8 +27,20 @@ class Network(TableForecaster):
     """A perceptron with one hidden layer and a linear output, trained by any trainer.
 
     Pick it where load bends with the weather and there is a year of history or more. The mean of a
-    few that differ only in `seed` is better than any one of them.
+    few that differ only in `seed` is better than any one of them. The preset "paper" is the
+    textbook network that the published methods use.
     """
+
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
+        "paper": {
+            "skip": False,
+            "decay": 0,
+            "loss": "squared",
+            "scaling": "min-max",
+            "stopping": "random",
+            "patience": 6,
+        }
+    }
 
     hidden: _Count = 12
     """The number of hidden units."""
@@ -36,8 +50,8 @@ class Network(TableForecaster):
     """The hidden units' response."""
     skip: bool = True
     """Whether inputs also reach the output directly, which leaves only the bends to the units."""
-    decay: Annotated[float, Field(ge=0)] = 1.0
-    """The penalty on each squared weight, against the sum of the rows' squared scaled errors."""
+    decay: Annotated[float, Field(ge=0)] | None = None
+    """The penalty on each squared weight, against the summed loss; by default sqrt(rows) / 75."""
     loss: Literal["huber", "squared"] = "huber"
     """What training lowers; the pseudo-Huber loss lets freak days count for less."""
     scaling: Scaling = "standard"
@@ -49,11 +63,11 @@ class Network(TableForecaster):
     stopping: Literal["recent", "random", "none"] = "recent"
     """The rows that decide when to stop: the latest (learned afterwards), a random share, or none."""
     validation: lfopt.Duration | None = None
-    """The span of the "recent" rows; by default `share` of the rows."""
+    """The span of the "recent" rows; by default the last quarter."""
     share: Annotated[float, Field(gt=0, lt=1)] = 0.25
-    """The share of the rows that is set aside to decide when to stop."""
-    patience: _Count = 6
-    """How many epochs in a row may fail to lower the error on those rows."""
+    """The share of the rows that "random" sets aside."""
+    patience: _Count | None = None
+    """Epochs in a row that may fail to improve on those rows; by default 6, or 5% of `epochs`."""
     seed: int = 0
     """Any number: networks that differ only in this start from different weights."""
 
@@ -133,8 +147,8 @@ class Network(TableForecaster):
             rng,
             epochs=epochs,
             goal=self.goal / 2,
-            patience=self.patience,
-            decay=self.decay,
+            patience=self.patience or max(_LEAST_PATIENCE, epochs // 20),
+            decay=np.sqrt(len(fitted)) / 75 if self.decay is None else self.decay,
         )
         self.weights = training.run(self.trainer, rng)
         return training

@@ -84,6 +84,11 @@ class Perceptron:
         np.multiply(columns[-self.direct :], scale, out=direct)
         return slopes.T
 
+    def leverage(self, weights: lfopt.Array, x: lfopt.Array, units: lfopt.Array) -> lfopt.Array:
+        """Roughly the squared length of each row of the Jacobian, without forming it."""
+        slopes = self._sensitivity(weights, units, np.ones((), x.dtype))
+        return np.asarray(np.einsum("ri,ri->r", x, x) * (1 + np.einsum("ur,ur->r", slopes, slopes)))
+
     def _sensitivity(
         self, weights: lfopt.Array, units: lfopt.Array, scale: lfopt.Array
     ) -> lfopt.Array:

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 import lfopt
 from lfopt_neural.rows import Rows
 
-_BLOCK = 1024  # rows of the Jacobian that exist at once
+_BLOCK = 2048  # rows of the Jacobian that exist at once
+_ROWS_A_WEIGHT = 2  # in a sample for the curvature
+_CHEAP = 10**9  # rows x weights x weights that are not worth sampling
 _STINT = 10**10  # rows x weights x epochs in one compiled call, which Ctrl-C cannot break into
 
 
@@ -25,6 +27,7 @@ class NetworkTraining(lfopt.Training):
         **rules: Any,
     ) -> None:
         self._data, self._held, self._rng = data, held, rng
+        self._estimate: lfopt.Array | None = None
         super().__init__(
             start,
             data.residuals,
@@ -43,14 +46,20 @@ class NetworkTraining(lfopt.Training):
         return (total + self.penalties * weights) / self.rows
 
     def curvature(self, weights: lfopt.Array) -> lfopt.Array:
-        data, state = self._data, self._data.forward(weights)
-        count = min(self.rows, 4 * len(weights))
-        chosen: NDArray[np.int64] = np.sort(self._rng.choice(self.rows, count, replace=False))
-        matrix = np.diag((self.penalties / self.rows).astype(data.x.dtype))
-        for block in np.array_split(chosen, -(-count // _BLOCK)):
-            scale = 1 / np.sqrt(count * state.stretch[block])
-            slopes = data.perceptron.jacobian(weights, data.x[block], state.units[:, block], scale)
-            matrix += slopes.T @ slopes  # numpy sees the symmetry, and does half the work
+        """Exact while that is cheap; else a running mean over fresh samples of the rows.
+
+        The gradient stays exact, so the sampling changes the path but not the minimum.
+        """
+        count = max(_ROWS_A_WEIGHT * len(weights), _CHEAP // len(weights) ** 2)
+        if count >= self.rows:
+            matrix = self._products(weights, np.arange(self.rows), np.array(self.rows, float))
+        else:
+            matrix = self._products(weights, *self._sample(weights, count))
+            if self._estimate is not None:
+                matrix += self._estimate
+                matrix /= 2
+            self._estimate = matrix.copy()
+        matrix.flat[:: len(matrix) + 1] += self.penalties / self.rows
         return matrix
 
     def losses(self, population: lfopt.Array) -> lfopt.Array:
@@ -96,3 +105,27 @@ class NetworkTraining(lfopt.Training):
                 self.keep(best.astype(float))
             self.epoch = before + epochs - 1
             self.report(weights.astype(float), loss)
+
+    def _sample(self, weights: lfopt.Array, count: int) -> tuple[NDArray[np.int64], lfopt.Array]:
+        """Rows, drawn in proportion to their curvature so that rare inputs are not missed, and
+        for each the divisor that keeps the estimate unbiased.
+        """
+        data, state = self._data, self._data.forward(weights)
+        sizes = data.perceptron.leverage(weights, data.x, state.units) / state.stretch
+        edges = np.cumsum(sizes, dtype=float)
+        marks = (np.arange(count) + self._rng.random()) * edges[-1] / count
+        chosen = edges[:-1].searchsorted(marks)
+        return chosen, sizes[chosen] / edges[-1] * count * self.rows
+
+    def _products(
+        self, weights: lfopt.Array, chosen: NDArray[np.int64], divisors: lfopt.Array
+    ) -> lfopt.Array:
+        """The sum of each chosen row's outer product, over its divisor."""
+        data, state = self._data, self._data.forward(weights)
+        scales = ((divisors * state.stretch[chosen]) ** -0.5).astype(data.x.dtype)
+        matrix = np.zeros((len(weights), len(weights)), data.x.dtype)
+        for first in range(0, len(chosen), _BLOCK):
+            rows, scale = chosen[first : first + _BLOCK], scales[first : first + _BLOCK]
+            slopes = data.perceptron.jacobian(weights, data.x[rows], state.units[:, rows], scale)
+            matrix += slopes.T @ slopes  # numpy sees the symmetry, and does half the work
+        return matrix

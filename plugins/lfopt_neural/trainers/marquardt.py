@@ -1,15 +1,18 @@
 """Trainers that solve the damped normal equations."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
 import lfopt
 from lfopt_neural.trainers.loop import Positive, Stepper, Steps
 
-_FACTOR, _LEAST_DAMPING, _MOST_DAMPING = 10.0, 1e-20, 1e10
+_LEAST_DAMPING, _MOST_DAMPING = 1e-20, 1e10
+_Factor = Annotated[float, Field(ge=1.1)]
 
 
 @dataclass(frozen=True)
@@ -20,13 +23,16 @@ class LevenbergMarquardt(Stepper):
     """
 
     usual_epochs: ClassVar[int] = 30
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {"paper": {"damping": 0.001, "factor": 10}}
 
-    damping: Positive = 0.001
-    """The first value of mu, which falls tenfold after a good step and rises after a bad one."""
+    damping: Positive = 1.0
+    """The first value of mu, which shortens the step and turns it toward the gradient."""
+    factor: _Factor = 3.0
+    """By how much mu falls after a good step and rises after a bad one."""
 
     def steps(self, training: lfopt.Training, rng: np.random.Generator) -> Steps:
         weights, damping = training.start, self.damping
-        while found := _step(training, weights, training.curvature(weights), damping):
+        while found := _step(training, weights, training.curvature(weights), damping, self.factor):
             weights, loss, damping = found
             yield weights, loss
 
@@ -41,7 +47,9 @@ class BayesianRegularisation(lfopt.Trainer):
     usual_epochs: ClassVar[int] = 60
 
     damping: Positive = 0.005
-    """The first value of mu, which falls tenfold after a good step and rises after a bad one."""
+    """The first value of mu, which shortens the step and turns it toward the gradient."""
+    factor: _Factor = 10.0
+    """By how much mu falls after a good step and rises after a bad one."""
 
     def train(self, training: lfopt.Training, rng: np.random.Generator) -> None:
         training.validation = None
@@ -49,7 +57,7 @@ class BayesianRegularisation(lfopt.Trainer):
         decaying = ~training.biases
         while training.running:
             curvature = training.curvature(weights)
-            if not (found := _step(training, weights, curvature, damping)):
+            if not (found := _step(training, weights, curvature, damping, self.factor)):
                 break
             weights, loss, damping = found
             training.report(weights, loss)
@@ -67,7 +75,11 @@ class BayesianRegularisation(lfopt.Trainer):
 
 
 def _step(
-    training: lfopt.Training, weights: lfopt.Array, curvature: lfopt.Array, damping: float
+    training: lfopt.Training,
+    weights: lfopt.Array,
+    curvature: lfopt.Array,
+    damping: float,
+    factor: float,
 ) -> tuple[lfopt.Array, float, float] | None:
     """Lower weights, their loss and the next damping; None if no damping gives any."""
     from scipy.linalg import LinAlgError, cho_factor, cho_solve
@@ -77,14 +89,14 @@ def _step(
         damped = curvature.copy()
         damped.flat[:: len(damped) + 1] += damping / training.rows
         try:
-            factor = cho_factor(damped.T, lower=True, overwrite_a=True, check_finite=False)
+            root = cho_factor(damped.T, lower=True, overwrite_a=True, check_finite=False)
         except LinAlgError:
             pass  # too little damping to outweigh rounding
         else:
-            trial = weights - cho_solve(factor, gradient.astype(damped.dtype), check_finite=False)
+            trial = weights - cho_solve(root, gradient.astype(damped.dtype), check_finite=False)
             if (trial_loss := training.loss(trial)) < loss:
-                return trial, trial_loss, max(damping / _FACTOR, _LEAST_DAMPING)
-        damping *= _FACTOR
+                return trial, trial_loss, max(damping / factor, _LEAST_DAMPING)
+        damping *= factor
     return None
 
 
@@ -93,6 +105,7 @@ def _effective_weights(training: lfopt.Training, curvature: lfopt.Array) -> floa
     if not training.decay:
         return min(len(curvature), training.rows / 2)
     matrix = curvature.astype(float)
-    matrix.flat[:: len(matrix) + 1] *= 1 + 10 * np.finfo(curvature.dtype).eps
+    # The bias of a unit that has decayed away has no curvature at all.
+    matrix.flat[:: len(matrix) + 1] += np.finfo(curvature.dtype).eps * matrix.diagonal().max()
     shares = np.diag(np.linalg.inv(matrix)) * training.penalties / training.rows
     return float(len(matrix) - shares.clip(0, 1).sum())
