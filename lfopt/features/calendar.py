@@ -10,10 +10,10 @@ from lfopt.data.duration import DAY, WEEK, YEAR
 from lfopt.errors import DataError
 from lfopt.features.inputs import Term
 from lfopt.features.layout import Layout
-from lfopt.features.timeline import Columns, Rows, Timeline
+from lfopt.features.timeline import Columns, Rows, Timeline, weekday
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_EPOCH = dt.date(1970, 1, 1)  # a Thursday
+_EPOCH = dt.date(1970, 1, 1)
 
 
 def calendar_columns(layout: Layout, timeline: Timeline, rows: Rows) -> Columns:
@@ -34,6 +34,8 @@ def event_columns(layout: Layout, timeline: Timeline, rows: Rows) -> Columns:
         others["the next day"] = timeline.back(rows.at, DAY, -1)
         others["the last day"] = timeline.latest(rows, DAY)
         others["the last week"] = timeline.latest(rows, WEEK)
+        if "holiday" in layout.events:
+            yield "day off", timeline.day_off[rows.at]
     for name in layout.events:
         values = timeline.events[name] if name in timeline.events else _islamic(name, timeline)
         yield name, values[rows.at]
@@ -54,14 +56,14 @@ def _suitable(layout: Layout) -> list[Term]:
 
 
 def _term(term: Term, clock: Indices) -> Columns:
-    weekday = (clock // DAY.seconds + 3) % 7
+    day = weekday(clock)
     match term:
         case "weekday":
-            yield from ((name, 1.0 * (weekday == day)) for day, name in enumerate(_WEEKDAYS))
+            yield from ((name, 1.0 * (day == number)) for number, name in enumerate(_WEEKDAYS))
         case "weekday-index":
-            yield "weekday", weekday + 1.0
+            yield "weekday", day + 1.0
         case "weekday-bits":
-            yield from ((f"weekday bit {bit}", 1.0 * (weekday + 1 >> bit & 1)) for bit in range(3))
+            yield from ((f"weekday bit {bit}", 1.0 * (day + 1 >> bit & 1)) for bit in range(3))
         case "time-of-day":
             yield "hour", clock % DAY.seconds / 3600
             yield from _harmonics("time of day", clock / DAY.seconds, 3)

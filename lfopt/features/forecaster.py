@@ -54,7 +54,9 @@ class TableForecaster(Forecaster):
         self.learn(self.training_table(history), rng)
 
     def refit(self, history: History, task: Task, rng: np.random.Generator) -> None:
-        if replace(self._layout_for(history, task), scale=self.layout.scale) == self.layout:
+        layout = self._layout_for(history, task)
+        if replace(layout, scale=self.layout.scale) == self.layout:
+            self.layout = replace(layout, scale=replace(layout.scale, knee=self.layout.scale.knee))
             self.relearn(self.training_table(history), rng)
         else:
             self.fit(history, task, rng)

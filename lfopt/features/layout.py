@@ -43,10 +43,12 @@ class Layout:
         layout = cls(
             inputs=inputs,
             task=task,
-            scale=Scale.suiting(load) if inputs.scale == "relative" else Scale(),
+            scale=Scale.suiting(load, _spans(task)[0].steps(history.step))
+            if inputs.scale == "relative"
+            else Scale(),
             weather=_present(inputs.weather, _usable_weather(history, length)),
             events=events,
-            memory=_memory(task.resolution, length),
+            memory=_memory(task, length),
             seasons=length >= YEAR.steps(task.resolution),
             origin=0 if origin == DAY.floor(origin) else _seconds(origin),
         )
@@ -65,7 +67,12 @@ class Layout:
     @property
     def cycle(self) -> int:
         """The steps of the shortest cycle of load, whose mean is the recent level."""
-        return min(_cycles(self.step)[0].steps(self.step), self.memory)
+        return min(_spans(self.task)[0].steps(self.step), self.memory)
+
+    @property
+    def knows_week(self) -> bool:
+        """Whether the adaptive inputs cover each day of the last week."""
+        return self.step.seconds <= DAY.seconds and self.memory >= WEEK.steps(self.step)
 
     @property
     def longest_lead(self) -> int:
@@ -109,16 +116,19 @@ def _seconds(time: pd.Timestamp) -> int:
     return 3600 * time.hour + 60 * time.minute + time.second
 
 
-def _cycles(step: Duration) -> list[Duration]:
+def _spans(task: Task) -> list[Duration]:
     """The spans that adaptive inputs may cover, shortest first."""
+    step = task.resolution
     if step.seconds > DAY.seconds:
         return [YEAR, YEAR * 2, YEAR * 3]
-    return [span for span in (DAY, DAY * 2) if step.unit == "second"] + [WEEK, WEEK * 4]
+    days = [DAY, DAY * 2] if step.unit == "second" else []
+    return [*days, WEEK] + [WEEK * 4] * (task.horizon.seconds > 2 * DAY.seconds)
 
 
-def _memory(step: Duration, length: int) -> int:
+def _memory(task: Task, length: int) -> int:
     """The longest span that leaves most of the history to train on."""
-    spans = [span.steps(step) for span in _cycles(step)]
+    step = task.resolution
+    spans = [span.steps(step) for span in _spans(task)]
     share = 3 if step.seconds > DAY.seconds else 4
     return max([min(spans[0], max(1, length // 2))] + [s for s in spans if share * s <= length])
 

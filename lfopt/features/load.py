@@ -21,7 +21,7 @@ def load_columns(layout: Layout, timeline: Timeline, rows: Rows, level: Array) -
     for name, values in (_recent if adaptive else _lagged)(layout, timeline, rows):
         yield name, values - level
     if adaptive and layout.seasons and layout.step.seconds <= DAY.seconds:
-        yield "load level", level
+        yield "load level", level.clip(*layout.scale.forward(np.array(layout.scale.levels)))
     if adaptive and layout.longest_lead > 1:
         yield "lead", np.log1p(rows.at - rows.known)
 
@@ -45,17 +45,19 @@ def _recent(layout: Layout, timeline: Timeline, rows: Rows) -> Columns:
         yield back_by("last load", offset), read(load, rows.known - 1 - offset)
     if step.unit == "second":
         yield "last day's highest load", highest(load, rows.known, layout.cycle)
+    if layout.knows_week:
+        yield "load at this time of the last like day", read(load, timeline.latest_alike(rows))
     periods = {"day": DAY, "week": WEEK} if step.seconds <= DAY.seconds else {"year": YEAR}
     for name, period in periods.items():
         count = min(memory // period.steps(step), 7)
         if period == step or not count:
             continue
-        same = [read(load, timeline.latest(rows, period, skip)) for skip in range(count)]
+        same = read(load, timeline.all_latest(rows, period, count))
         yield f"load at this time of the last {name}", same[0]
         if count > 1:
             yield f"load at this time of the {name} before", same[1]
         if count > 2:
-            yield f"mean load at this time of {count} {name}s", np.mean(same, axis=0)
+            yield f"mean load at this time of {count} {name}s", same.mean(axis=0)
         if count * period.steps(step) > layout.cycle:
             yield (
                 f"mean load of {count} {name}s",

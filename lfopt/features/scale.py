@@ -1,8 +1,10 @@
 """The scale on which load is modelled."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from lfopt.arrays import Array
 
@@ -17,14 +19,17 @@ class Scale:
     """
 
     knee: float | None = None
+    levels: tuple[float, float] = (-math.inf, math.inf)
+    """The least and greatest mean load of a cycle in training."""
 
     @classmethod
-    def suiting(cls, load: Array) -> "Scale":
+    def suiting(cls, load: Array, cycle: int) -> "Scale":
         """Logarithmic for load that keeps well above zero, and otherwise linear throughout."""
         low = float(np.nanquantile(load, 0.01))
-        if low > _NEAR_ZERO * np.nanmean(np.abs(load)):
-            return cls(low / 2)
-        return cls(float(np.nanmax(np.abs(load))) or 1.0)
+        clear = low > _NEAR_ZERO * np.nanmean(np.abs(load))
+        knee = low / 2 if clear else float(np.nanmax(np.abs(load))) or 1.0
+        levels = pd.Series(load).rolling(cycle, min_periods=1).mean()
+        return cls(knee, (float(levels.min()), float(levels.max())))
 
     def forward(self, load: Array) -> Array:
         if self.knee is None:

@@ -101,17 +101,41 @@ class Timeline:
             return at - lag.steps(self.step) * count
         return self.find(self.clock[at] - lag.steps(DAY) * DAY.seconds * count)
 
-    def latest(self, rows: Rows, period: Duration, skip: int = 0) -> Indices:
+    def latest(self, rows: Rows, period: Duration, skip: Indices | int = 0) -> Indices:
         """The last known position that lies whole periods before each row, or `skip` more."""
-        count = np.maximum(1, (rows.at - rows.known) // period.steps(self.step))
-        for _ in range(2):  # a clock change may make it one period more or fewer
-            count = count + (self.back(rows.at, period, count) >= rows.known)
-        return self.back(rows.at, period, count + skip)
+        return self.back(rows.at, period, self._periods_to_known(rows, period) + skip)
+
+    def all_latest(self, rows: Rows, period: Duration, count: int) -> Indices:
+        """`latest` for each of the last `count` periods (count x rows)."""
+        return self.latest(rows, period, np.arange(count)[:, None])
+
+    def latest_alike(self, rows: Rows) -> Indices:
+        """Like `latest` for a day, but among working days or days off, as the row's day is one."""
+        week = self.all_latest(rows, DAY, 7)
+        alike = read(self.day_off, week) == self.day_off[rows.at]
+        return np.asarray(week[alike.argmax(axis=0), np.arange(len(rows.at))])
+
+    @cached_property
+    def day_off(self) -> Array:
+        """1 on Saturdays, Sundays and holidays, else 0."""
+        holiday = self.events.get("holiday", 0) > 0.5
+        return 1.0 * ((weekday(self.clock) >= 5) | holiday)
 
     @cached_property
     def steady(self) -> Indices:
         """The clock, standing still while an hour repeats."""
         return np.maximum.accumulate(self.clock)
+
+    def _periods_to_known(self, rows: Rows, period: Duration) -> Indices:
+        count = np.maximum(1, (rows.at - rows.known) // period.steps(self.step))
+        for _ in range(2):  # a clock change may make it one period more or fewer
+            count = count + (self.back(rows.at, period, count) >= rows.known)
+        return count
+
+
+def weekday(clock: Indices) -> Indices:
+    """From 0 for Monday to 6 for Sunday."""
+    return (clock // DAY.seconds + 3) % 7
 
 
 def back_by(name: str, lag: Lag) -> str:

@@ -38,6 +38,8 @@ def _coming(name: str, values: Array, layout: Layout, timeline: Timeline, rows: 
     for lag in (HOUR, HOUR * 3):
         if lag.seconds >= step.seconds:
             yield back_by(name, lag), read(values, timeline.back(rows.at, lag))
+        if step.seconds <= lag.seconds < layout.task.horizon.seconds:
+            yield f"{name} +{lag}", values[np.minimum(rows.at + lag.steps(step), rows.stop - 1)]
     midnight = (timeline.clock[rows.at] // DAY.seconds + 1) * DAY.seconds
     day_end = np.minimum(timeline.find(midnight), rows.stop)
     yield f"{name}, the day's mean", mean(values, day_end, DAY.steps(step))
@@ -59,6 +61,8 @@ def _past(
         if layout.memory >= (skip + 1) * period.steps(step):
             earlier = timeline.latest(rows, period, skip)
             yield f"{name} at this time of the {label}", read(values, earlier)
+    if layout.knows_week:
+        yield f"{name} at this time of the last like day", read(values, timeline.latest_alike(rows))
     yield f"{name}, recent mean", mean(values, rows.known, layout.cycle)
     if step.unit == "second":
         yield f"{name}, last day's highest", highest(values, rows.known, layout.cycle)

@@ -66,4 +66,4 @@ class LightGBM(TableForecaster):
 def _booster(text: str) -> "lightgbm.Booster":
     import lightgbm
 
-    return lightgbm.Booster({"num_threads": 1, "verbosity": -1}, model_str=text)
+    return lightgbm.Booster(model_str=text)

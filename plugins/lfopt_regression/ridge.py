@@ -23,9 +23,9 @@ class Ridge(TableForecaster):
     differ only as far as the data shows. After Hoerl and Kennard (1970).
     """
 
-    decay: Annotated[float, Field(gt=0)] = 3.0
+    decay: Annotated[float, Field(gt=0)] = 1.0
     """The penalty on the squared coefficients of standardised inputs."""
-    hinges: Annotated[int, Field(ge=0, le=20)] = 3
+    hinges: Annotated[int, Field(ge=0, le=20)] = 4
     """At how many quantiles each temperature input may change its slope."""
     loss: Literal["squared", "huber"] = "huber"
     """With `huber`, large errors count only in proportion to their size."""
@@ -82,8 +82,8 @@ class Ridge(TableForecaster):
             part = design[rows] * root
             grams[slot], moments[slot] = part.T @ part, part.T @ (target[rows, None] * root)
         penalty = self.decay * np.eye(width)
-        free_intercept = penalty * (np.arange(width) < width - 1)
-        shared = np.linalg.solve(grams.sum(axis=0) + free_intercept, moments.sum(axis=0))
+        overall = count * penalty * (np.arange(width) < width - 1)  # the intercept is free
+        shared = np.linalg.solve(grams.sum(axis=0) + overall, moments.sum(axis=0))
         if count == 1:
             return np.asarray(shared.T)
         return np.asarray(np.linalg.solve(grams + penalty, moments + penalty @ shared)[..., 0])
