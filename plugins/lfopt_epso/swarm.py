@@ -3,15 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
 import lfopt
 
-_Size = Annotated[float, Field(ge=0, allow_inf_nan=False)]
-T = [0.1, 1.0, 0.5]
+_Size = Annotated[float, Field(ge=0)]
+_Share = Annotated[float, Field(ge=0, le=1)]
+_UNCORRELATED = 0.2  # the share of disturbances that may leave the plane the swarm lies in
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,11 @@ class EvolutionarySwarm(lfopt.Optimizer):
     """The number of particles; by default from 4 to 30, growing with the budget."""
     replicas: Annotated[int, Field(ge=2)] = 2
     """How many copies of each particle compete to be its successor."""
-    weights: tuple[_Size, _Size, _Size] = (0.4, 0.5, 0.5)
-    """The first weights of inertia, memory and cooperation."""
+    weights: tuple[_Share, _Share, _Share] = (0.3, 0.5, 0.8)
+    """The first weights of inertia, memory and cooperation; each stays between 0 and 1."""
     mutation: _Size = 0.2
     """The standard deviation of a weight's mutation."""
-    disturbance: _Size = 1.0
+    disturbance: _Size = 1.5
     """The standard deviation of the noise on the swarm's best point."""
     adaptive: bool = True
     """Whether that noise is measured in the swarm's own spread, or in the variables' units."""
@@ -71,11 +72,12 @@ class EvolutionarySwarm(lfopt.Optimizer):
             own_best[improved], own_cost[improved] = position[improved], cost[improved]
 
     def _noise(self, own_best: lfopt.Array, rng: np.random.Generator) -> lfopt.Array:
+        """N(0, 1) for each replica and variable; if adaptive, shaped like the particles' bests."""
         count, size = own_best.shape
         independent = rng.normal(size=(self.replicas, count, size))
         if not self.adaptive:
             return independent
         spread = own_best - own_best.mean(axis=0)
         correlated = rng.normal(size=(self.replicas, count, count)) @ spread / math.sqrt(count)
-        alone = rng.random((self.replicas, count, 1)) < T[0]
-        return np.where(alone, T[1] * independent * spread.std(axis=0), correlated)
+        alone = rng.random((self.replicas, count, 1)) < _UNCORRELATED
+        return np.where(alone, independent * np.abs(spread).mean(axis=0), correlated)

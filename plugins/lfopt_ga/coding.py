@@ -7,7 +7,8 @@ import numpy as np
 import lfopt
 from lfopt_ga.operators import Operators
 
-T = [1.0, 0.2, 3]
+_LONGEST_JUMP = 0.3  # as a share of the range
+_NOISE = 1.25
 
 
 @dataclass(frozen=True)
@@ -25,16 +26,23 @@ class RealCoding:
     def cross(self, pair: lfopt.Array, deap: Operators) -> lfopt.Array:
         # Blending whole vectors keeps children on the line through their parents, and so in any
         # valley that both lie in. Gene by gene, they would land on its walls.
-        children = deap.blend([pair[0]], [pair[1]], alpha=T[0])
-        return np.concatenate(children)
+        children = deap.blend([pair[0]], [pair[1]], alpha=0)
+        return np.vstack(children)
 
-    def mutate(self, genes: lfopt.Array, rate: float, rng: np.random.Generator) -> lfopt.Array:
-        span = self.problem.upper - self.problem.lower
-        sizes = (
-            T[1] * span * 10 ** -rng.uniform(0, 1 + T[2] * self.problem.progress, (len(genes), 1))
-        )
+    def mutate(
+        self, genes: lfopt.Array, parents: lfopt.Array, rate: float, rng: np.random.Generator
+    ) -> lfopt.Array:
+        """Genes that are hit jump, more finely as the budget runs out. A child with no hit gets
+        noise shaped like the parents' spread, which gives back the variety that blending took."""
         hit = rng.random(genes.shape) < rate
-        return self.problem.clip(genes + hit * sizes * rng.normal(size=genes.shape))
+        fineness = rng.uniform(0, 1 + 2 * self.problem.progress, (len(genes), 1))
+        reach = _LONGEST_JUMP * (self.problem.upper - self.problem.lower) / 10**fineness
+        jumps = hit * reach * rng.normal(size=genes.shape)
+        spread = (parents - parents.mean(axis=0)) / np.sqrt(len(parents))
+        noise = rng.normal(size=(len(genes), len(parents))) @ spread
+        return self.problem.clip(
+            genes + np.where(hit.any(axis=1, keepdims=True), jumps, _NOISE * noise)
+        )
 
 
 @dataclass(frozen=True)
@@ -59,7 +67,9 @@ class BinaryCoding:
         # DEAP swaps slices, which corrupts numpy arrays: their slices are views.
         return np.array(deap.one_point(*map(bytearray, pair.astype(np.uint8))))
 
-    def mutate(self, genes: lfopt.Array, rate: float, rng: np.random.Generator) -> lfopt.Array:
+    def mutate(
+        self, genes: lfopt.Array, parents: lfopt.Array, rate: float, rng: np.random.Generator
+    ) -> lfopt.Array:
         return np.where(rng.random(genes.shape) < rate, 1 - genes, genes)
 
     @property

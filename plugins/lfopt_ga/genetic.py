@@ -10,10 +10,10 @@ from pydantic import Field
 
 import lfopt
 from lfopt_ga.coding import BinaryCoding, RealCoding
-from lfopt_ga.operators import Entrant, Fitness, Operators
+from lfopt_ga.operators import Operators, entrants
 
 _Chance = Annotated[float, Field(ge=0, le=1)]
-T = [2, 0.3, 60]
+_MUTATIONS = 0.3  # genes a child, on average
 
 
 @dataclass(frozen=True)
@@ -39,28 +39,27 @@ class GeneticAlgorithm(lfopt.Optimizer):
     bits: Annotated[int, Field(ge=2, le=52)] | None = None
     """Bits a variable, for binary strings with one-point crossover; by default genes are real."""
     selection: Literal["tournament", "roulette"] = "tournament"
-    """Whether a parent is the better of two, or is drawn in proportion to 1 / (1 + cost)."""
+    """Whether a parent is the best of a random third, or is drawn by its 1 / (1 + cost)."""
     crossover: _Chance = 0.9
     """The chance that a pair of parents is crossed."""
     mutation: _Chance | None = None
-    """The chance that a gene mutates; by default it follows from the number of genes."""
+    """The chance that a gene mutates; by default 0.3 / the number of genes."""
     elitist: bool = True
     """Whether the best of parents and children live on, or children replace their parents."""
 
     def search(self, problem: lfopt.Problem, rng: np.random.Generator) -> None:
         deap = Operators(rng)
-        count = self.population or min(max(math.isqrt(problem.budget) * 2 // 3, 6), T[2])
+        count = self.population or min(max(math.isqrt(problem.budget) * 2 // 3, 6), 60)
         coding = BinaryCoding(problem, self.bits) if self.bits else RealCoding(problem)
         points = problem.sample(count, rng)
         genes, costs = coding.encode(points), problem.evaluate(points)
-        rate = T[1] / genes.shape[1] if self.mutation is None else self.mutation
+        rate = _MUTATIONS / genes.shape[1] if self.mutation is None else self.mutation
         while problem.running:
             children = genes[self._select(costs, deap)]
             for first in 2 * np.flatnonzero(rng.random(count // 2) < self.crossover):
-                children[first : first + 2] = coding.cross(
-                    children[first : first + 2], deap
-                ).reshape(2, -1)
-            children = coding.mutate(children, rate, rng)
+                pair = children[first : first + 2]
+                pair[:] = coding.cross(pair, deap)
+            children = coding.mutate(children, genes, rate, rng)
             child_costs = problem.evaluate(coding.decode(children))
             if self.elitist:
                 costs = np.concatenate([child_costs, costs])
@@ -71,11 +70,12 @@ class GeneticAlgorithm(lfopt.Optimizer):
 
     def _select(self, costs: lfopt.Array, deap: Operators) -> list[int]:
         """The row of each parent."""
-        fitness = -costs if self.selection == "tournament" else _roulette_fitness(costs)
-        entrants = [Entrant(row, Fitness((value,))) for row, value in enumerate(fitness.tolist())]
+        count = len(costs)
         if self.selection == "tournament":
-            return [each.row for each in deap.tournament(entrants, len(costs), tournsize=T[0])]
-        return [each.row for each in deap.roulette(entrants, len(costs))]
+            chosen = deap.tournament(entrants(-costs), count, tournsize=max(2, count // 3))
+        else:
+            chosen = deap.roulette(entrants(_roulette_fitness(costs)), count)
+        return [entrant.row for entrant in chosen]
 
 
 def _roulette_fitness(costs: lfopt.Array) -> lfopt.Array:

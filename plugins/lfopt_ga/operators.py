@@ -1,26 +1,29 @@
 """DEAP's operators, drawing from a generator of their own."""
 
 import random
-from dataclasses import dataclass
 from types import FunctionType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+import lfopt
 
-@dataclass(frozen=True, slots=True, order=True)
-class Fitness:
+
+class Fitness(NamedTuple):
     """What DEAP maximises. Its `creator` would define such a class globally."""
 
     values: tuple[float]
 
 
-@dataclass(frozen=True, slots=True)
-class Entrant:
+class Entrant(NamedTuple):
     """A row of the population, as DEAP's selections see it."""
 
     row: int
     fitness: Fitness
+
+
+def entrants(fitness: lfopt.Array) -> list[Entrant]:
+    return [Entrant(row, Fitness((value,))) for row, value in enumerate(fitness.tolist())]
 
 
 class Operators:

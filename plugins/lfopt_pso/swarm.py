@@ -11,7 +11,7 @@ from pydantic import Field
 import lfopt
 from lfopt_pso.backend import backend
 
-_Weight = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+_Weight = Annotated[float, Field(ge=0)]
 
 
 @dataclass(frozen=True)
@@ -24,22 +24,22 @@ class ParticleSwarm(lfopt.Optimizer):
     """
 
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
-        "paper": {"population": 30, "inertia": (0.9, 0.1), "c1": 2, "c2": 2, "rotation": 0},
-        "hasan": {"population": 20, "inertia": (1.0, 0.4), "c1": 1.5, "c2": 0.5, "rotation": 0},
+        "paper": {"population": 30, "inertia": (0.9, 0.1), "c1": 2, "c2": 2, "rotate": False},
+        "hasan": {"population": 20, "inertia": (1.0, 0.4), "c1": 1.5, "c2": 0.5, "rotate": False},
     }
 
     population: Annotated[int, Field(ge=2)] | None = None
     """The number of particles; by default from 5 to 40, growing with the budget."""
-    inertia: tuple[_Weight, _Weight] = (0.75, 0.45)
+    inertia: tuple[_Weight, _Weight] = (0.8, 0.5)
     """The share of its velocity that a particle keeps, at the start and the end of the budget."""
-    c1: _Weight = 1.6
+    c1: _Weight = 1.5
     """The pull toward a particle's own best point."""
-    c2: _Weight = 1.6
+    c2: _Weight = 1.5
     """The pull toward the swarm's best point."""
     clamp: Annotated[float, Field(gt=0, le=1)] = 0.3
     """The longest step, as a share of each variable's range."""
-    rotation: Annotated[float, Field(ge=0, le=1)] = 0.8
-    """The share of moves made along the swarm's principal axes, which follow a narrow valley."""
+    rotate: bool = True
+    """Whether pulls are drawn along the swarm's principal axes, which follow a narrow valley."""
 
     def search(self, problem: lfopt.Problem, rng: np.random.Generator) -> None:
         pyswarms = backend()
@@ -62,18 +62,16 @@ class ParticleSwarm(lfopt.Optimizer):
             swarm.velocity = pyswarms.clamp(velocity, (-limit, limit))
             before = swarm.position
             swarm.position = pyswarms.move(swarm, (problem.lower, problem.upper))  # (9)
-            swarm.velocity = swarm.position - before
+            swarm.velocity = swarm.position - before  # a bound absorbs the speed that hits it
 
     def _pull(self, swarm: Any, span: lfopt.Array, rng: np.random.Generator) -> lfopt.Array:
         """c1 r1 (own best - x) + c2 r2 (best - x). pyswarms would draw r from the global state."""
         own, shared = swarm.pbest_pos - swarm.position, swarm.best_pos - swarm.position
         r1, r2 = rng.random((2, *own.shape))
-        pull: lfopt.Array = self.c1 * r1 * own + self.c2 * r2 * shared
-        if self.rotation and swarm.dimensions < swarm.n_particles:
-            unit = np.where(span > 0, span, 1)
-            spread = (swarm.pbest_pos - swarm.pbest_pos.mean(axis=0)) / unit
-            axes = np.linalg.eigh(spread.T @ spread).eigenvectors
-            turned = self.c1 * r1 * (own / unit @ axes) + self.c2 * r2 * (shared / unit @ axes)
-            chosen = rng.random(len(pull)) < self.rotation
-            pull[chosen] = turned[chosen] @ axes.T * unit
-        return pull
+        if not self.rotate or swarm.n_particles <= swarm.dimensions:  # too few to show every axis
+            return np.asarray(self.c1 * r1 * own + self.c2 * r2 * shared)
+        unit = np.where(span > 0, span, 1)
+        spread = (swarm.pbest_pos - swarm.pbest_pos.mean(axis=0)) / unit
+        axes = np.linalg.eigh(spread.T @ spread).eigenvectors
+        pull = self.c1 * r1 * (own / unit @ axes) + self.c2 * r2 * (shared / unit @ axes)
+        return np.asarray(pull @ axes.T * unit)

@@ -29,7 +29,7 @@ class CovarianceAdaptation(lfopt.Optimizer):
 
         box = UnitBox(problem, rng)
         usual = 4 + int(3 * math.log(box.size))
-        count = self.population or max(usual, math.isqrt(problem.budget) // 4)
+        count = self.population or max(usual, math.isqrt(problem.budget) // 3)
         while problem.running:
             options = {
                 "popsize": count,

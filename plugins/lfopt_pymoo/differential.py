@@ -10,8 +10,6 @@ from pydantic import Field
 import lfopt
 from lfopt_pymoo.driver import UnitBox
 
-T = [0.1, 40]
-
 
 @dataclass(frozen=True)
 class DifferentialEvolution(lfopt.Optimizer):
@@ -26,24 +24,20 @@ class DifferentialEvolution(lfopt.Optimizer):
     """Whether a difference is added to a random point or to the best."""
     step: Annotated[float, Field(gt=0, le=2)] = 0.7
     """F, the factor on a difference."""
-    crossover: Annotated[float, Field(ge=0, le=1)] = 0.9
+    crossover: Annotated[float, Field(ge=0, le=1)] = 0.95
     """CR, the chance that a variable is taken from the moved point."""
 
     def search(self, problem: lfopt.Problem, rng: np.random.Generator) -> None:
         from pymoo.algorithms.soo.nonconvex.de import DE
 
-        count = self.population or min(max(math.isqrt(problem.budget) * 2 // 3, 6), T[1])
+        count = self.population or min(max(math.isqrt(problem.budget) * 2 // 3, 6), 40)
         box = UnitBox(problem, rng)
         points, costs = box.sample(count)
-        variant = f"DE/{self.variant}/1/bin"
-        box.run(
-            DE(
-                count,
-                sampling=points,
-                variant=variant,
-                F=self.step,
-                CR=self.crossover,
-                prob_mut=T[0],
-            ),
-            costs,
+        algorithm = DE(
+            count,
+            sampling=points,
+            variant=f"DE/{self.variant}/1/bin",
+            F=self.step,
+            CR=self.crossover,
         )
+        box.run(algorithm, costs)
