@@ -1,0 +1,67 @@
+"""Any forecaster's options, searched by any optimizer."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+import lfopt
+from lfopt import compose
+from lfopt_tuning.chooser import Chooser, name_of
+from lfopt_tuning.space import Space
+
+
+@dataclass(kw_only=True)
+class Tuned(Chooser):
+    """Searches a forecaster's options on validation data, then fits the best on all history.
+
+    Each candidate costs a fit, so search a few options that matter. `space` gives each a list of
+    choices or a range: `{ activation = ["tanh", "sigmoid"], hidden = { from = 2, to = 30 },
+    "trainer.rate" = { from = 0.001, to = 1, log = true } }`.
+    """
+
+    base: lfopt.Forecaster
+    """The forecaster to tune; its own values are tried first."""
+    space: dict[str, Any]
+    """The choices or the range of each option to search, with dots to reach nested ones."""
+    optimizer: lfopt.Optimizer = lfopt.Optimizer.default("pso")
+    """What searches the space."""
+    budget: Annotated[int, Field(ge=1)] = 40
+    """How many candidates it may evaluate; one that comes up again is not fitted again."""
+
+    def __post_init__(self) -> None:
+        try:
+            Space(self.base, self.space)
+        except lfopt.ConfigError as error:
+            raise error.under("space") from None
+
+    def fit(self, history: lfopt.History, task: lfopt.Task, rng: np.random.Generator) -> None:
+        space, judge = Space(self.base, self.space), self._judge(history, task)
+        trials: dict[str, dict[str, Any]] = {}
+
+        def cost(points: lfopt.Array) -> lfopt.Array:
+            options = [space.values(point) for point in points]
+            candidates = [space.candidate(values) for values in options]
+            errors = judge.errors(candidates)
+            for values, name, error in zip(options, map(name_of, candidates), errors, strict=True):
+                cells = {key: _cell(value) for key, value in values.items()}
+                trials[name] = cells | {
+                    "error": error,
+                    "failure": str(judge.failures.get(name, "")),
+                }
+            return errors
+
+        found = lfopt.minimize(cost, 0, 1, self.optimizer, self.budget, rng, start=space.start())
+        judge.report()
+        winner = lfopt.Forecaster.build(space.candidate(space.values(found.x)))
+        self.model = compose.fit(winner, history, task)
+        table = pd.DataFrame(trials.values()).assign(chosen=[n == name_of(winner) for n in trials])
+        self.tables = {"trials": table, "convergence": found.convergence()}
+
+
+def _cell(value: Any) -> float | str:
+    if isinstance(value, int | float):
+        return value
+    return str(value.label() if hasattr(value, "label") else value)
