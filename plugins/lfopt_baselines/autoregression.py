@@ -1,5 +1,6 @@
 """The autoregressive model."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -41,7 +42,8 @@ class Autoregression(lfopt.Forecaster):
             )
         lags = filled[rows[:, None] - np.arange(1, self.order + 1)]
         design = np.column_stack([np.ones(len(rows)), lags])
-        self.coefficients = OLS(load[rows], design, hasconst=True).fit().params
+        with warnings.catch_warnings(action="ignore"):  # flat load has many fits, and any will do
+            self.coefficients = OLS(load[rows], design, hasconst=True).fit().params
 
     def predict(self, history: lfopt.History, future: lfopt.Future) -> lfopt.Array:
         seen = recent(history, self.order) - self.mean

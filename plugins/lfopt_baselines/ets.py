@@ -32,8 +32,11 @@ class ExponentialSmoothing(lfopt.Forecaster):
     window: lfopt.Duration | None = None
     """How much recent history it learns from; by default 730 steps or 8 seasons, if longer."""
 
-    smoother: Smoother = lfopt.learned()
+    first: Smoother = lfopt.learned()
+    last: Smoother = lfopt.learned()
+    """The states at the end of the window, as `first` holds those at its start."""
     memory: int = lfopt.learned()
+    """The most steps that a forecast reads."""
     forms: pd.DataFrame = lfopt.learned()
 
     def fit(self, history: lfopt.History, task: lfopt.Task, rng: np.random.Generator) -> None:
@@ -56,16 +59,16 @@ class ExponentialSmoothing(lfopt.Forecaster):
         fits = {str(form): estimate(form, tick, load, season) for form in forms}
         aicc = {name: math.inf if math.isnan(score) else score for name, (score, _) in fits.items()}
         ranked = sorted(aicc, key=aicc.__getitem__)
-        self.smoother, self.memory = fits[ranked[0]][1], 2 * steps
+        _, self.first = fits[ranked[0]]
+        self.last, self.memory = self.first.after(load), 2 * steps
         self.forms = pd.DataFrame({"form": ranked, "aicc": [aicc[name] for name in ranked]})
 
     def predict(self, history: lfopt.History, future: lfopt.Future) -> lfopt.Array:
         tick, load = on_clock(history, self.memory)
-        smoother, skipped = self.smoother, self.smoother.tick - tick
-        if 0 <= skipped < len(load):
-            load = load[skipped:]
-        else:
-            smoother = smoother.restarted(tick, load)
+        if 0 <= (skipped := self.first.tick - tick) < len(load):
+            smoother, load = self.first, load[skipped:]
+        else:  # the window's start is long past, or this history lacks it
+            smoother = self.last.restarted(tick, load)
         return smoother.after(load).forecast(ticks(future.times, future.step))
 
     def explain(self, history: lfopt.History, future: lfopt.Future) -> dict[str, pd.DataFrame]:

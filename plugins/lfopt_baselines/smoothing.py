@@ -63,7 +63,8 @@ class Smoother:
         first = load[: len(self.seasonals)]
         seasonals = self.seasonals.take(tick + np.arange(len(first)), mode="wrap")
         adjusted = first / seasonals if self.multiplicative else first - seasonals
-        return replace(self, tick=tick, level=float(adjusted.mean()))
+        growth = self.slope * (len(first) + 1) / 2
+        return replace(self, tick=tick, level=float(adjusted.mean()) - growth)
 
     def forecast(self, ticks: NDArray[np.int64]) -> lfopt.Array:
         """The load expected at later ticks."""
