@@ -1,41 +1,74 @@
 """The compiled form of `Perceptron`, for work that is too fine-grained for numpy.
 
-Everything is float32. Activations are stored unit by row, BLAS does the two products, fused loops
-do the rest, and nothing is allocated inside an epoch. Importing this module imports numba.
+Everything is float32. Activations are stored unit by row, rows are taken a strip of `LANES` at a
+time, and nothing is allocated inside an epoch. Importing this module imports numba.
 """
 
+import math
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar, cast
+from functools import partial
+from typing import NamedTuple, Self, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
+import lfopt
+from lfopt_neural.lanes import LANES, Lanes, clip, load, repeat, sqrt, store, total
+from lfopt_neural.perceptron import Perceptron
+
+Floats: TypeAlias = NDArray[np.float32]
 _Function = TypeVar("_Function", bound=Callable[..., object])
-Floats = NDArray[np.float32]
-_f = np.float32
+_CACHE_LINE = 64
 
 
 class Batch(NamedTuple):
-    """Rows, the shape of the network that reads them, and room to work in."""
+    """Rows, the network that reads them, and room to work in. Arrays are padded to whole strips."""
 
-    x: Floats  # rows x width
-    columns: Floats  # width x rows
+    x: Floats  # rows x inputs, without the ones
+    columns: Floats  # width x rows; the last, of ones, is zero in the padding
     target: Floats
     units: Floats  # hidden x rows
+    slopes: Floats  # hidden x inputs
     pull: Floats  # the loss's derivative by each row's output
     sigmoid: bool
     sharpness: np.float32  # one over the pseudo-Huber delta
 
+    @classmethod
+    def of(cls, perceptron: Perceptron, x: lfopt.Array, target: lfopt.Array, delta: float) -> Self:
+        return cls(
+            x=_padded(x[:, :-1]),
+            columns=_padded(x.T),
+            target=_padded(target),
+            units=_padded(np.zeros((perceptron.hidden, len(x)))),
+            slopes=_padded(np.zeros((perceptron.hidden, perceptron.width - 1))),
+            pull=_padded(np.zeros(len(x))),
+            sigmoid=perceptron.activation == "sigmoid",
+            sharpness=np.float32(1 / delta),
+        )
+
+
+def _padded(values: lfopt.Array) -> Floats:
+    """A copy with zeros up to whole strips, placed so that no vector straddles a cache line."""
+    shape = (*values.shape[:-1], math.ceil(values.shape[-1] / LANES) * LANES)
+    memory = np.zeros(math.prod(shape) + _CACHE_LINE, np.float32)
+    first = -memory.ctypes.data % _CACHE_LINE // memory.itemsize
+    padded = memory[first : first + math.prod(shape)].reshape(shape)
+    padded[..., : values.shape[-1]] = values
+    return padded
+
 
 def _compiled(function: _Function) -> _Function:
     # Sums may be reordered so that they vectorise, but NaN and inf must survive to show divergence.
-    fastmath = {"reassoc", "contract", "nsz"}
-    options = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
+    jit = partial(numba.njit, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        return cast(_Function, jit(cache=True)(function))
     except RuntimeError:  # neither the installed folder nor the user's cache can be written
-        return cast(_Function, numba.njit(**options)(function))
+        return cast(_Function, jit()(function))
+
+
+def _inlined(function: _Function) -> _Function:
+    return cast(_Function, numba.extending.register_jitable(forceinline=True)(function))
 
 
 @_compiled
@@ -57,17 +90,18 @@ def descend(
     Weights that beat `best_error` are copied to `best`. Returns the epochs run, the best of them
     and the last loss. Epochs count from this call, so `best_epoch` comes in at zero or below.
     """
-    validating = len(validation.target) > 0
-    gradient = np.empty_like(weights)
-    step = _f(rate / len(batch.target))
-    epoch, loss = 0, _forward(weights, batch)
+    validating, rows = len(validation.x) > 0, len(batch.x)
+    gradient, step = np.empty_like(weights), np.float32(rate / rows)
+    epoch, loss = 0, forward(weights, batch)
     while epoch < epochs:
         epoch += 1
         _backward(weights, batch, gradient)
+        decay = np.float32(0)
         for i in range(len(weights)):
             weights[i] -= step * (gradient[i] + penalties[i] * weights[i])
-        loss = _forward(weights, batch) + _decay(weights, penalties) / len(batch.target)
-        error = _forward(weights, validation) if validating else loss
+            decay += penalties[i] * weights[i] * weights[i]
+        loss = forward(weights, batch) + float(decay) / (2 * rows)
+        error = forward(weights, validation) if validating else loss
         if error < best_error:
             best_error, best_epoch = error, epoch
             for i in range(len(weights)):
@@ -81,128 +115,131 @@ def descend(
 def losses(population: Floats, batch: Batch, out: NDArray[np.float64]) -> None:
     """The mean loss of a row, for each of n weight vectors."""
     for member in range(len(population)):
-        out[member] = _forward(population[member], batch)
+        out[member] = forward(population[member], batch)
 
 
 @_compiled
 def sweep(
     weights: Floats, batch: Batch, penalties: Floats, rate: float, order: NDArray[np.int64]
 ) -> None:
-    """One gradient step on each of the rows in `order`."""
+    """One gradient step on each of the rows in `order`. A single row fills no strip."""
     first, second, direct = _layers(weights, batch)
-    hidden, width = first.shape
-    units = np.empty(hidden, np.float32)
-    decay = _f(rate / len(batch.target))
+    (hidden, width), skipped = first.shape, len(direct)
+    x, units = np.ones(width, np.float32), np.empty(hidden, np.float32)
+    decay, one = np.float32(rate / len(batch.x)), np.float32(1)
     for row in order:
-        x, error = batch.x[row], -batch.target[row]
-        tail = x[width - len(direct) :]
+        error = -batch.target[row]
+        for i in range(width - 1):
+            x[i] = batch.x[row, i]
+        for i in range(skipped):
+            error += direct[i] * x[width - skipped + i]
         for unit in range(hidden):
-            units[unit] = _activate(_dot(first[unit], x), batch.sigmoid)
-        error += _dot(second, units) + _dot(direct, tail)
-        step = _f(rate) * error / _stretch(error, batch.sharpness)
-        outgoing = second.copy()
-        for i in range(len(weights)):
-            weights[i] -= decay * penalties[i] * weights[i]
+            net = np.float32(0)
+            for i in range(width):
+                net += first[unit, i] * x[i]
+            units[unit] = 1 / (1 + np.exp(-net)) if batch.sigmoid else np.tanh(net)
+            error += second[unit] * units[unit]
+        step = np.float32(rate) * error / np.sqrt(one + (error * batch.sharpness) ** 2)
         for unit in range(hidden):
-            _add(first[unit], -step * outgoing[unit] * _slope(units[unit], batch.sigmoid), x)
-        _add(second, -step, units)
-        _add(direct, -step, tail)
+            value = units[unit]
+            pull = step * second[unit] * ((value if batch.sigmoid else one) - value * value)
+            for i in range(width):
+                first[unit, i] -= pull * x[i] + decay * penalties[unit * width + i] * first[unit, i]
+            second[unit] -= step * value + decay * penalties[first.size + unit] * second[unit]
+        for i in range(skipped):
+            penalty = penalties[first.size + hidden + i]
+            direct[i] -= step * x[width - skipped + i] + decay * penalty * direct[i]
 
 
 @_compiled
-def _forward(weights: Floats, batch: Batch) -> float:
+def forward(weights: Floats, batch: Batch) -> float:
     """Fill in the batch's `units` and `pull`, and return the mean loss of a row."""
     first, second, direct = _layers(weights, batch)
-    units, pull, sigmoid = batch.units, batch.pull, batch.sigmoid
-    rows = len(pull)
-    np.dot(first, batch.columns, units)
-    for row in range(rows):
-        pull[row] = -batch.target[row]
-    for i in range(len(direct)):
-        _add(pull, direct[i], batch.columns[len(batch.columns) - len(direct) + i])
-    for unit in range(len(second)):
-        outgoing = second[unit]
-        for row in range(rows):
-            value = _activate(units[unit, row], sigmoid)
-            units[unit, row] = value
-            pull[row] += outgoing * value
-    total = 0.0
-    for row in range(rows):
-        stretch = _stretch(pull[row], batch.sharpness)
-        total += pull[row] * pull[row] / (_f(1) + stretch)
-        pull[row] /= stretch
-    return total / rows
+    columns, units, width = batch.columns, batch.units, len(batch.columns)
+    scale, offset = (0.5, 0.5) if batch.sigmoid else (1.0, 0.0)
+    loss = repeat(0)
+    for strip in range(0, len(batch.target), LANES):
+        _multiply(first, columns, units, strip)
+        error = 0 - load(batch.target, (strip,))
+        for i in range(len(direct)):
+            error += direct[i] * load(columns, (width - len(direct) + i, strip))
+        for unit in range(len(second)):
+            value = offset + scale * _tanh(scale * load(units, (unit, strip)))
+            store(units, (unit, strip), value)
+            error += second[unit] * value
+        error = error * load(columns, (width - 1, strip))  # padding has no error
+        sharp = error * batch.sharpness
+        stretch = sqrt(1 + sharp * sharp)
+        loss += error * error / (1 + stretch)
+        store(batch.pull, (strip,), error / stretch)
+    return float(total(loss)) / len(batch.x)
 
 
 @_compiled
 def _backward(weights: Floats, batch: Batch, gradient: Floats) -> None:
-    """The gradient of the summed loss, after `_forward`. It overwrites the batch's `units`."""
+    """The gradient of the summed loss, after `forward`. It overwrites the batch's `units`."""
     second = _layers(weights, batch)[1]
     by_first, by_second, by_direct = _layers(gradient, batch)
-    units, pull, sigmoid = batch.units, batch.pull, batch.sigmoid
+    columns, units, slopes, width = batch.columns, batch.units, batch.slopes, len(batch.columns)
     for unit in range(len(second)):
-        outgoing, total = second[unit], _f(0)
-        for row in range(len(pull)):
-            value = units[unit, row]
-            total += pull[row] * value
-            units[unit, row] = outgoing * pull[row] * _slope(value, sigmoid)
-        by_second[unit] = total
-    np.dot(units, batch.x, by_first)
+        outgoing, by_output, by_bias = second[unit], repeat(0), repeat(0)
+        for strip in range(0, len(batch.pull), LANES):
+            value, pull = load(units, (unit, strip)), load(batch.pull, (strip,))
+            sensitivity = (
+                outgoing * pull * ((value if batch.sigmoid else repeat(1)) - value * value)
+            )
+            store(units, (unit, strip), sensitivity)
+            by_output += pull * value
+            by_bias += sensitivity
+        by_second[unit], by_first[unit, width - 1] = total(by_output), total(by_bias)
+    for strip in range(0, width - 1, LANES):
+        _multiply(units, batch.x, slopes, strip)
+    for unit in range(len(second)):
+        for i in range(width - 1):
+            by_first[unit, i] = slopes[unit, i]
     for i in range(len(by_direct)):
-        by_direct[i] = _dot(pull, batch.columns[len(batch.columns) - len(by_direct) + i])
+        by_input = repeat(0)
+        for strip in range(0, len(batch.pull), LANES):
+            by_input += load(batch.pull, (strip,)) * load(
+                columns, (width - len(by_direct) + i, strip)
+            )
+        by_direct[i] = total(by_input)
 
 
-@_compiled
+@_inlined
+def _multiply(left: Floats, right: Floats, out: Floats, strip: int) -> None:
+    """One strip of `left @ right`. Four rows at a time fill the registers; the last may repeat."""
+    last = len(left) - 1
+    for i in range(0, len(left), 4):
+        j, k, m = min(i + 1, last), min(i + 2, last), min(i + 3, last)
+        a = b = c = d = repeat(0)
+        for inner in range(len(right)):
+            factor = load(right, (inner, strip))
+            a += left[i, inner] * factor
+            b += left[j, inner] * factor
+            c += left[k, inner] * factor
+            d += left[m, inner] * factor
+        store(out, (i, strip), a)
+        store(out, (j, strip), b)
+        store(out, (k, strip), c)
+        store(out, (m, strip), d)
+
+
+@_inlined
 def _layers(weights: Floats, batch: Batch) -> tuple[Floats, Floats, Floats]:
     hidden, width = len(batch.units), len(batch.columns)
     cut = hidden * width
-    first = weights[:cut].reshape(hidden, width)
-    return first, weights[cut : cut + hidden], weights[cut + hidden :]
+    return (
+        weights[:cut].reshape(hidden, width),
+        weights[cut : cut + hidden],
+        weights[cut + hidden :],
+    )
 
 
-@_compiled
-def _activate(total: np.float32, sigmoid: bool) -> np.float32:
-    scale, offset = (_f(0.5), _f(0.5)) if sigmoid else (_f(1), _f(0))
-    return offset + scale * _tanh(scale * total)
-
-
-@_compiled
-def _slope(value: np.float32, sigmoid: bool) -> np.float32:
-    return (value if sigmoid else _f(1)) - value * value
-
-
-@_compiled
-def _tanh(x: np.float32) -> np.float32:
-    """A minimax ratio of polynomials, within 2e-6 of tanh. Unlike the library's, it vectorises."""
-    x = min(max(x, _f(-7)), _f(7))
+@_inlined
+def _tanh(x: Lanes) -> Lanes:
+    """A minimax ratio of polynomials, within 2e-6 of tanh."""
+    x = clip(x, -7, 7)
     s = x * x
-    above = _f(1) + s * (_f(0.123216899) + s * (_f(2.29266085e-3) + s * _f(3.99367391e-6)))
-    below = _f(1) + s * (_f(0.45654352) + s * (_f(2.11498154e-2) + s * _f(1.43935166e-4)))
-    return x * above / below
-
-
-@_compiled
-def _stretch(error: np.float32, sharpness: np.float32) -> np.float32:
-    return _f(np.sqrt(_f(1) + (error * sharpness) * (error * sharpness)))
-
-
-@_compiled
-def _decay(weights: Floats, penalties: Floats) -> float:
-    total = _f(0)
-    for i in range(len(weights)):
-        total += penalties[i] * weights[i] * weights[i]
-    return 0.5 * float(total)
-
-
-@_compiled
-def _dot(left: Floats, right: Floats) -> np.float32:
-    total = _f(0)
-    for i in range(len(left)):
-        total += left[i] * right[i]
-    return total
-
-
-@_compiled
-def _add(total: Floats, factor: np.float32, values: Floats) -> None:
-    for i in range(len(total)):
-        total[i] += factor * values[i]
+    above = 1 + s * (0.123216899 + s * (2.29266085e-3 + s * 3.99367391e-6))
+    return x * above / (1 + s * (0.45654352 + s * (2.11498154e-2 + s * 1.43935166e-4)))

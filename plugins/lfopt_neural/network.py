@@ -18,8 +18,9 @@ from lfopt_neural.training import NetworkTraining
 
 _Count = Annotated[int, Field(ge=1)]
 _LEAST_PATIENCE = 6
+_MANY_ROWS = 5000  # beyond these, the default decay grows with their square root
 _HUBER_DELTA = 0.1  # in standard deviations of the target
-_CATCH_UP = 0.25  # the share of its epochs that a trained network takes again to learn new rows
+_CATCH_UP = 0.3  # the share of its epochs that a trained network takes again to learn new rows
 
 
 @dataclass(kw_only=True)
@@ -51,7 +52,7 @@ class Network(TableForecaster):
     skip: bool = True
     """Whether inputs also reach the output directly, which leaves only the bends to the units."""
     decay: Annotated[float, Field(ge=0)] | None = None
-    """The penalty on each squared weight, against the summed loss; by default sqrt(rows) / 75."""
+    """The penalty on squared weights, against the summed loss; by default 1, more on many rows."""
     loss: Literal["huber", "squared"] = "huber"
     """What training lowers; the pseudo-Huber loss lets freak days count for less."""
     scaling: Scaling = "standard"
@@ -140,6 +141,7 @@ class Network(TableForecaster):
         """Move the weights on from where they are."""
         deviation = float(self.target_scaler.forward(fitted.target).std())
         delta = _HUBER_DELTA * deviation if self.loss == "huber" and deviation else np.inf
+        usual_decay = max(1.0, float(np.sqrt(len(fitted) / _MANY_ROWS)))
         training = NetworkTraining(
             self._rows(fitted, delta),
             None if held is None else self._rows(held, delta),
@@ -148,7 +150,7 @@ class Network(TableForecaster):
             epochs=epochs,
             goal=self.goal / 2,
             patience=self.patience or max(_LEAST_PATIENCE, epochs // 20),
-            decay=np.sqrt(len(fitted)) / 75 if self.decay is None else self.decay,
+            decay=usual_decay if self.decay is None else self.decay,
         )
         self.weights = training.run(self.trainer, rng)
         return training

@@ -49,11 +49,11 @@ class Perceptron:
         return first, weights[cut : cut + self.hidden], weights[cut + self.hidden :]
 
     def initial(self, rng: np.random.Generator) -> lfopt.Array:
-        """Random weights that leave units unsaturated and the output small."""
+        """Random weights that leave the units unsaturated."""
         weights = np.zeros(self.size)
         first, second, _ = self.layers(weights)
         first[:] = rng.normal(0, 1 / np.sqrt(self.width), first.shape)
-        second[:] = rng.normal(0, 0.3 / np.sqrt(self.hidden), self.hidden)
+        second[:] = rng.normal(0, 1 / np.sqrt(self.hidden), self.hidden)
         return weights
 
     def forward(self, weights: lfopt.Array, x: lfopt.Array) -> tuple[lfopt.Array, lfopt.Array]:

@@ -69,12 +69,4 @@ class Rows:
         """These rows as the compiled kernel takes them."""
         from lfopt_neural.kernel import Batch
 
-        return Batch(
-            x=np.array(self.x, np.float32, order="C"),
-            columns=np.array(self.x.T, np.float32, order="C"),
-            target=np.array(self.target, np.float32),
-            units=np.empty((self.perceptron.hidden, len(self.x)), np.float32),
-            pull=np.empty(len(self.x), np.float32),
-            sigmoid=self.perceptron.activation == "sigmoid",
-            sharpness=np.float32(1 / self.delta),
-        )
+        return Batch.of(self.perceptron, self.x, self.target, self.delta)
