@@ -15,8 +15,8 @@ def paired(
     """The load leading up to each target against that leading up to each of its similar days,
     and the target's own weather against theirs."""
     own, other = targets.repeat(chosen.shape[1]), chosen.ravel()
-    begun = ~np.isnan(days.readings[own]).all(axis=1)
-    back = np.arange(LOOK_BACK) + ~begun[:, None]
+    unread = np.isnan(days.readings[own]).all(axis=1, keepdims=True)
+    back = np.arange(LOOK_BACK) + unread  # a day that has begun leads up to its own rest
     readings = np.vstack([days.readings, np.full(days.readings.shape[1], np.nan)])
     recent, earlier = (readings[(day[:, None] - back).clip(-1)] for day in (own, other))
     # The last hours that both days have say most about the level that follows.

@@ -1,7 +1,9 @@
 """Any forecaster, corrected by its own recent errors."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -23,6 +25,8 @@ class Corrected(lfopt.Forecaster):
     The errors come from replaying the base at earlier origins. Just after a fit they are
     residuals, which understate the error, so the correction starts cautiously.
     """
+
+    example: ClassVar[Mapping[str, Any]] = {"base": "seasonal-naive"}
 
     base: lfopt.Forecaster
     """The forecaster to correct."""
@@ -90,8 +94,8 @@ class Corrected(lfopt.Forecaster):
         # Weather is compared with that of each time's newest known error.
         back = (np.isnan(errors).argmin(axis=1) + 1) * period.steps(history.step)
         compared = len(history) - 1 + future.leads - back
-        temperature = _change(history, future, compared, "temperature", self.mildest)
-        humidity = _change(history, future, compared, "humidity", 0.0)
+        change = partial(_change, history.weather, future.weather, compared)
+        temperature, humidity = change("temperature", self.mildest), change("humidity", 0.0)
         deviations = lfopt.Deviations(errors, temperature, humidity, scale, period)
         return Draft(forecast, deviations, np.arange(len(future))[:, None], scale[:, None])
 
@@ -145,12 +149,12 @@ def _count(
 
 
 def _change(
-    history: lfopt.History, future: lfopt.Future, compared: Indices, quantity: str, neutral: float
+    past: pd.DataFrame, coming: pd.DataFrame, compared: Indices, quantity: str, neutral: float
 ) -> lfopt.Array | None:
-    """How much further from `neutral` the weather is than at these positions of history."""
-    name = column(future.weather, quantity)
+    """How much further from `neutral` the coming weather is than at these rows of the past."""
+    name = column(coming, quantity)
     if name is None:
         return None
-    coming = future.weather[name].to_numpy(float)
-    past = history.weather[name].to_numpy(float).take(compared, mode="clip")
-    return np.nan_to_num(np.abs(coming - neutral) - np.abs(past - neutral))
+    then = past.to_numpy()[compared.clip(0, len(past) - 1), past.columns.get_loc(name)]
+    now = coming.to_numpy()[:, coming.columns.get_loc(name)]
+    return np.asarray(np.nan_to_num(np.abs(now - neutral) - np.abs(then - neutral)))

@@ -82,7 +82,7 @@ class Days:
             hottest=measured("temperature", "max").max(axis=1),
             temperature=measured("temperature", "mean").mean(axis=1),
             humidity=measured("humidity", "mean").mean(axis=1),
-            holiday=(table(holiday[first : first + len(clock)]) > 0.5).any(axis=1),
+            holiday=np.nan_to_num(table(holiday[first : first + len(clock)])).max(axis=1) > 0.5,
             places=(rows[wanted], columns[wanted]),
         )
 

@@ -10,6 +10,7 @@ from lfopt import compose
 from lfopt_fuzzy.days import Indices
 
 _FLOOR = 0.1  # of the mean size of the load
+_FEW_DAYS = 28
 _MOST_TIMES = 30_000  # to learn from, which bounds the cost of fine steps and long horizons
 
 
@@ -28,11 +29,12 @@ class Draft:
     def join(cls, drafts: Sequence["Draft"]) -> "Draft":
         """Many drafts as one."""
         parts = [draft.deviations for draft in drafts]
-        firsts = np.cumsum([0, *map(len, parts[:-1])])
+        sizes = [len(part) for part in parts]
+        firsts = np.cumsum([0, *sizes[:-1]])
         deviations = lfopt.Deviations(
             load=np.concatenate([part.load for part in parts]),
-            temperature=_joined([part.temperature for part in parts]),
-            humidity=_joined([part.humidity for part in parts]),
+            temperature=_joined([part.temperature for part in parts], sizes),
+            humidity=_joined([part.humidity for part in parts], sizes),
             scale=np.concatenate([np.broadcast_to(part.scale, len(part)) for part in parts]),
             period=parts[0].period,
         )
@@ -71,6 +73,8 @@ def teach(
     rng: np.random.Generator,
 ) -> None:
     """Fit a corrector to the drafts from the origins of a validation span."""
+    if (days := (holdout.history.end - holdout.origins[0]).days) < _FEW_DAYS:
+        lfopt.note(f"The corrector learns from only {days} days, and may do worse than none.")
     cases = holdout.cases()
     most = max(1, _MOST_TIMES // len(cases[0][1]))
     if len(cases) > most:
@@ -90,6 +94,9 @@ def least_scale(history: lfopt.History) -> float:
     return _FLOOR * float(np.nanmean(np.abs(history.load.to_numpy()))) or 1.0
 
 
-def _joined(parts: list[lfopt.Array | None]) -> lfopt.Array | None:
-    present = [part for part in parts if part is not None]
-    return np.concatenate(present) if present else None
+def _joined(parts: list[lfopt.Array | None], sizes: list[int]) -> lfopt.Array | None:
+    """Weather deviations end to end; zero for the drafts from before that weather was measured."""
+    if all(part is None for part in parts):
+        return None
+    pairs = zip(parts, sizes, strict=True)
+    return np.concatenate([np.zeros(size) if part is None else part for part, size in pairs])

@@ -46,7 +46,7 @@ class Fuzzy(lfopt.Corrector):
     """Whether it tunes the spacing of the output sets as well as the limits."""
     rules: dict[str, str] = field(default_factory=complete_table)
     """The whole table, as `HML = "PB1"`: load, temperature and humidity, then the output set."""
-    limits: tuple[_Limits, _Limits, _Limits] = ((-0.15, 0.15), (-8.0, 8.0), (-100.0, 100.0))
+    limits: tuple[_Limits, _Limits, _Limits] = ((-0.2, 0.2), (-8.0, 8.0), (-400.0, 400.0))
     """The deviations at which load, temperature and humidity are wholly Low and wholly High."""
     spacing: Annotated[float, Field(gt=0)] = 0.05
     """The distance between the centres of the eleven output sets."""

@@ -61,7 +61,7 @@ class SimilarDay(lfopt.Forecaster):
     comparison: Literal["paired", "ranked"] = "paired"
     """What yesterday deviates from: each chosen day's eve (paired), or its own similar days."""
     validation: lfopt.Duration | None = None
-    """The span that a corrector learns from; by default a quarter of the history, up to a year."""
+    """The span that a corrector learns from; by default as much as there is, up to a year."""
     loss: compose.Loss = "percentage"
     """The error that a corrector learns to lower."""
 
@@ -83,14 +83,16 @@ class SimilarDay(lfopt.Forecaster):
                 "Choose a finer resolution, or another forecaster."
             )
         days = Days.gather(history, _REGRESSED, None, weather=task.weather == "observed")
-        self._whole_days(days, history)
+        count = len(self._whole_days(days, history))
         self.floor, self.mildest = least_scale(history), mildest(history)
         self.metric = Distance.regress(self.distance, days, self.window.steps(_DAY), self.floor)
         if np.isnan(days.temperature).all():
             lfopt.note("There is no temperature to compare days by.")
         self.fitted_corrector = self.corrector and lfopt.Corrector.build(self.corrector)
         if self.fitted_corrector and self.fitted_corrector.learns:
-            holdout = compose.hold_out(history, task, self.validation)
+            # Nothing is trained on the days before the span, so it can cover every season.
+            spare = max(1, count // 4, count - self.window.steps(_DAY))
+            holdout = compose.hold_out(history, task, self.validation or _DAY * min(spare, 365))
             teach(self.fitted_corrector, self._draft, holdout, self.loss, rng)
 
     def predict(self, history: lfopt.History, future: lfopt.Future) -> lfopt.Array:
@@ -117,7 +119,7 @@ class SimilarDay(lfopt.Forecaster):
 
     def _choose(self, history: lfopt.History, future: lfopt.Future) -> _Choice:
         window = self.window.steps(_DAY)
-        days = Days.gather(history, window + 2 * comparisons.LOOK_BACK + 2, future, weather=True)
+        days = Days.gather(history, window + comparisons.LOOK_BACK + 1, future, weather=True)
         targets = np.arange(days.places[0][0], len(days.dates))
         pool = self._whole_days(days, history)[-window:]
         chosen, distances = self.metric.nearest(days, targets, pool, self.keep)

@@ -23,7 +23,7 @@ def mildest(history: lfopt.History) -> float:
     if name is None:
         return 0.0
     steps = _DAY.steps(history.step)
-    pairs = np.column_stack([history.weather[name], history.load])[len(history) % steps :]
+    pairs = np.column_stack([history.weather[name], history.filled])[len(history) % steps :]
     days = pairs.reshape(-1, steps, 2).mean(axis=1)
     temperature, load = days[~np.isnan(days).any(axis=1)].T
     if not len(load):
