@@ -22,11 +22,13 @@ _LONGEST_WEEK = 168  # in steps; estimation takes time as the square of the seas
 class ExponentialSmoothing(lfopt.Forecaster):
     """Follows the level, trend and season of load. Hard to beat on monthly data; ignores weather.
 
-    Hyndman's ETS family, estimated by statsmodels. Of up to 15 forms, the least AICc wins.
+    Hyndman's ETS family, estimated by statsmodels. Of the forms allowed, the least AICc wins.
     """
 
     trend: Literal["auto", Trend] = "auto"
     """The kind of trend; "auto" tries all three, but only "none" for steps under a day."""
+    multiplicative: bool = False
+    """Whether the season may also multiply the level, which fits closer but has forecast worse."""
     season: lfopt.Duration | None = None
     """By default a day for steps under an hour, a week for steps up to a day, else a year."""
     window: lfopt.Duration | None = None
@@ -78,7 +80,9 @@ class ExponentialSmoothing(lfopt.Forecaster):
         # Within a day, what looks like a trend is the daily ramp, and must not be carried on.
         usual = get_args(Trend) if step.seconds >= DAY.seconds else ("none",)
         trends = usual if self.trend == "auto" else (self.trend,)
-        kinds = ["add", "mul"] if positive else ["add"]
-        forms = itertools.product(kinds, trends, [None, *kinds] if seasonal else [None])
-        # Additive errors make a multiplicative season unstable.
-        return [Form(*form) for form in forms if form[::2] != ("add", "mul")]
+        errors = ["add", "mul"] if positive else ["add"]
+        seasons = [None, "add"] if seasonal else [None]
+        forms = [Form(*form) for form in itertools.product(errors, trends, seasons)]
+        if self.multiplicative and seasonal and positive:  # unstable with additive errors
+            forms += [Form("mul", trend, "mul") for trend in trends]
+        return forms

@@ -80,7 +80,8 @@ def test_ets_finds_a_growing_season_and_follows_it_long_after_its_fit(prepare):
     truth = (100 + 2 * month) * (1 + 0.2 * np.sin(2 * np.pi * month / 12))
     noisy = truth * np.random.default_rng(0).normal(1, 0.005, len(month))
     history, task = prepare(monthly(noisy), horizon="12 months")
-    model, past, future = fitted({"use": "ets", "window": "5 years"}, history, task, "2006-01-01")
+    spec = {"use": "ets", "multiplicative": True, "window": "5 years"}
+    model, past, future = fitted(spec, history, task, "2006-01-01")
     assert model.explain(past, future)["forms"]["form"][0].endswith(",A,M)")
     for origin in (72, 77, 199):
         forecast = model.predict(*task.split(history, history.times[origin]))
