@@ -49,7 +49,7 @@ def make_load():
         wave = np.sin(2 * np.pi * ((times.hour + times.minute / 60).to_numpy() - 9) / 24)
         spell = np.interp(day, np.arange(0, days + 4, 3), rng.normal(0, 4, (days + 6) // 3))
         temperature = 12 - 9 * np.cos(2 * np.pi * day / 365.25) + 4 * wave + spell
-        load = 1000 + 180 * wave - 90 * (times.weekday >= 5) + 0.9 * (temperature - 16) ** 2
+        load = 1000 + 180 * wave - 90 * (times.day_of_week >= 5) + 0.9 * (temperature - 16) ** 2
         load = load + rng.normal(0, 8, len(times))
         columns = {"time": times, "load": load.round(2), "temperature": temperature.round(1)}
         return pd.DataFrame(columns)

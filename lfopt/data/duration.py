@@ -69,7 +69,7 @@ class Duration:
         """`times`, moved on by `count` of this duration."""
         if self.unit == "second":
             return times + pd.Timedelta(seconds=self.count * count)
-        clock = _day_start(times) if isinstance(times, pd.Timestamp) else times.tz_localize(None)
+        clock = _clock(times)
         if self.unit == "day":
             return localize(clock + pd.Timedelta(days=self.count * count), times.tz)
         return localize(clock + pd.DateOffset(months=self.count * count), times.tz)
@@ -88,7 +88,7 @@ class Duration:
         """`length` times this far apart, beginning with `start`."""
         if self.unit == "second":
             return pd.date_range(start, periods=length, freq=f"{self.count}s", unit="us")
-        first = _day_start(start)
+        first = _clock(start)
         if self.unit == "day":
             clock = pd.date_range(first, periods=length, freq=f"{self.count}D")
         elif first.day == 1:
@@ -139,9 +139,12 @@ def localize(clock: Times, zone: tzinfo | None) -> Times:
     return clock.tz_localize(zone, ambiguous=first_pass, nonexistent="shift_forward")
 
 
-def _day_start(time: pd.Timestamp) -> pd.Timestamp:
-    """The clock time, but midnight for a day that starts at 01:00 because its zone skips 00:00."""
-    clock = time.tz_localize(None)
-    if time.tz is not None and clock.hour == 1 and (time - timedelta(seconds=1)).day != time.day:
-        return clock.normalize()
-    return clock
+def _clock(times: Times) -> Times:
+    """Clock times, but midnight for a day that starts at 01:00 because its zone skips 00:00."""
+    clock = times.tz_localize(None)
+    if times.tz is None:
+        return clock
+    earlier = (times - timedelta(seconds=1)).tz_localize(None)
+    if isinstance(clock, pd.Timestamp):
+        return clock.normalize() if earlier.day != clock.day else clock
+    return clock.where(earlier.day == clock.day, clock.normalize())

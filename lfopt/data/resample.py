@@ -1,7 +1,7 @@
 """Bringing readings to a task's resolution."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,7 @@ class Resampled:
 
 def resample(data: LoadData, task: Task) -> Resampled:
     """The series in steps of the task's resolution."""
+    data = _from_first_step(data, task)
     periods = _Periods.of(data, task.resolution)
     load = data.load.to_numpy(dtype=float)
     flagged = data.times.get_indexer(data.suspects.index)
@@ -68,6 +69,17 @@ def resample(data: LoadData, task: Task) -> Resampled:
         _revisions=revisions,
     )
     return Resampled(history, actual, suspect)
+
+
+def _from_first_step(data: LoadData, task: Task) -> LoadData:
+    """Without the rows before the first step that has a load: nothing could fill such a gap."""
+    periods = _Periods.of(data, task.resolution)
+    complete = periods.count(data.load.to_numpy(dtype=float)) >= _COVERAGE * periods.sizes
+    rows = slice(data.times[int(periods.starts[complete.argmax()])], None)
+    tables = {
+        name: getattr(data, name).loc[rows] for name in ("load", "weather", "events", "suspects")
+    }
+    return replace(data, **tables)
 
 
 @dataclass(frozen=True)

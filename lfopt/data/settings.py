@@ -114,4 +114,6 @@ class TaskSettings:
 def _divides(part: Duration, whole: Duration) -> bool:
     if part.unit == whole.unit:
         return whole.count % part.count == 0
-    return part.seconds < whole.seconds and DAY.seconds % part.seconds == 0
+    return (
+        whole.unit != "second" and part.seconds < whole.seconds and DAY.seconds % part.seconds == 0
+    )

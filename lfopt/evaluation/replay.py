@@ -47,7 +47,7 @@ def replay(model: Forecaster, history: History, task: Task, origins: pd.Datetime
     token = stamp_of(model).token
 
     def compute(window: Window) -> Array:
-        future = history._future(window)
+        future = MEMO.get((history._source, window), partial(history._future, window))
         return checked(model.predict(history._first(window.issued), future), model, future)
 
     forecasts = [MEMO.get((token, (history._source, w)), partial(compute, w)) for w in windows]

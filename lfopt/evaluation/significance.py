@@ -49,7 +49,7 @@ def diebold_mariano(first: Array, second: Array, overlap: int = 1) -> float:
     """The two-sided p-value that two models' losses by origin have equal means."""
     if len(first) < FEWEST_ORIGINS * overlap:
         return math.nan
-    if np.allclose(first, second, rtol=1e-9, atol=0):
+    if _alike(first, second):
         return 1.0
     mean = Mean.of(first - second, overlap)
     return (
@@ -75,6 +75,13 @@ def confidence_set(losses: Array, overlap: int = 1) -> Array:
     count, models = losses.shape
     if count < FEWEST_ORIGINS * overlap:
         return np.full(models, np.nan)
+    order = losses.mean(axis=0).argsort()
+    distinct = np.array(
+        [True, *(not _alike(*pair) for pair in itertools.pairwise(losses.T[order]))]
+    )
+    if not distinct.all():
+        p_values = confidence_set(losses[:, order[distinct]], overlap)
+        return p_values.take(distinct.cumsum() - 1).take(order.argsort())
     means, centred = losses.mean(axis=0), losses - losses.mean(axis=0)
     relative = centred - centred.mean(axis=1, keepdims=True)
     block = min(max(overlap * 2 - 1, *map(_bandwidth, relative.T)), count // 4)
@@ -86,7 +93,7 @@ def confidence_set(losses: Array, overlap: int = 1) -> Array:
     widening = np.sqrt(needed / rng.chisquare(1.5 * (needed - 1), (_RESAMPLES, 1)) * 1.5)
 
     p_values, alive, level = np.ones(models), list(range(models)), 0.0
-    while len(alive) > 1 and np.ptp(means[alive]) > 1e-9 * np.abs(means[alive]).max():
+    while len(alive) > 1:
         noise = np.asarray(resampled)[:, alive]
         noise = noise - noise.mean(axis=1, keepdims=True)
         spread = np.maximum(noise.std(axis=0), 1e-300)
@@ -125,6 +132,11 @@ def pairwise_ranks(costs: pd.DataFrame) -> pd.DataFrame:
         rows.append((first, second, wins, losses, sign_test(wins, losses)))
     table = pd.DataFrame(rows, columns=["first", "second", "wins", "losses", "p_value"])
     return table.assign(p_value=holm(table["p_value"].to_numpy(dtype=float)))
+
+
+def _alike(first: Array, second: Array) -> bool:
+    """Whether losses agree to three digits at every origin, as when two searches end alike."""
+    return bool(np.abs(first - second).max() <= 1e-3 * np.abs(first).mean())
 
 
 def _bandwidth(centred: Array) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from lfopt.errors import ConfigError, DataError
+from lfopt.errors import ConfigError
 from lfopt.reader.text import decode
 
 _LARGEST = 2**20
@@ -25,16 +25,16 @@ def load(path: Path) -> dict[str, Any]:
         raise ConfigError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
     if len(content) > _LARGEST:
         raise ConfigError(f"{path} is over 1 MiB, the limit for a config. Is it the data file?")
+    text = "\n".join(re.split(r"\r\n?", decode(content, None)[0]))
     try:
-        text, _ = decode(content, None)
         return tomllib.loads(_PATH_KEY.sub(_forward_slashes, text))
-    except (ValueError, DataError) as error:
-        hint = (
-            ' Use plain "quotes".'
-            if re.search("[\u201c\u201d\u2018\u2019]".encode(), content)
-            else ""
-        )
-        raise ConfigError(f"{path} is not valid TOML: {error}.{hint}") from error
+    except ValueError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1 if place else -1][:120]
+        raise ConfigError(
+            f"{path} is not valid TOML: {error}, in {line!r}. Write key = value, with any text in "
+            'plain "quotes".'
+        ) from error
     except RecursionError:
         raise _too_deep() from None
 

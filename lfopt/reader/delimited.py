@@ -27,6 +27,8 @@ def read_delimited(blob: Blob, options: ReadOptions) -> Table:
     """The table in a text file."""
     text, encoding = decode(blob.content, options.encoding)
     text = text.rstrip("\x00\x1a")
+    if "\x00" in text and text.count("\x00") < len(text) / 1000:  # padding of fixed-width fields
+        text = re.sub(r"\x00+(?![\d.])", "", text)
     if "\r" in text:
         text = re.sub(r"\r+\n?" if "\r\r\n" in text else r"\r\n?", "\n", text)
     head = text[: 2**22].split("\n", HEAD)[:HEAD]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lfopt.arrays import Mask
-from lfopt.data.duration import Duration, localize
+from lfopt.data.duration import YEAR, Duration, localize
 from lfopt.errors import DataError, listing
 from lfopt.reader import limits
 from lfopt.reader.options import ReadOptions
@@ -13,6 +13,7 @@ from lfopt.reader.table import Log
 
 _MOST_STRAY = 0.02  # the share of rows that may lie between the steps of the grid
 _LEAST_FILLED = 0.02
+_FEW = 20  # with no more readings than this, rows without one help to tell the step
 
 
 def to_grid(
@@ -30,10 +31,11 @@ def to_grid(
     kept = filled & timed
     if not kept.any():
         raise DataError(f"No reading has a time that exists in {times.tz}. Check --timezone.")
+    every, empty = times[timed], times[timed & ~filled]
     if not kept.all():
         rows, times = rows[kept], times[kept]
     leading = rows.iloc[:, 0].notna().to_numpy()
-    step = options.step or infer_step(times[leading] if leading.sum() > 1 else times)
+    step = options.step or infer_step(times[leading] if leading.sum() > _FEW else every)
     starts, stray = _snap(times, leading, step, options.step is not None, log)
     if stray.any():
         _report_strays(rows, times, stray & leading, step, log)
@@ -42,8 +44,20 @@ def to_grid(
     frame = rows.set_axis(starts)
     if not starts.is_unique:
         frame = _merge(rows, starts, times[~stray], options, log)
-    grid = step.range(starts.min(), step.after(starts.max())).rename("time")
+    grid = _grid(starts.min(), starts.max(), empty, step)
     return (frame.set_axis(grid) if frame.index.equals(grid) else frame.reindex(grid)), step
+
+
+def _grid(
+    first: pd.Timestamp, last: pd.Timestamp, empty: pd.DatetimeIndex, step: Duration
+) -> pd.DatetimeIndex:
+    """From `first` to `last`, and on through the rows next to them that have only a time."""
+    reach = min(len(empty), 100 * YEAR.steps(step))
+    earlier = step.sequence(step.before(first, reach), reach)[::-1].isin(empty).cumprod().sum()
+    later = step.sequence(step.after(last), reach).isin(empty).cumprod().sum()
+    return step.range(step.before(first, int(earlier)), step.after(last, int(later) + 1)).rename(
+        "time"
+    )
 
 
 def _snap(

@@ -115,7 +115,10 @@ class Numbers:
         sound = bare.str.fullmatch(
             rf"[-+]?(\d*|\d{{1,3}}({group}\d{{2,3}})*{group}\d{{3}})(\{mark}\d*)?([eE][-+]?\d+)?"
         )
-        digits = bare.str.contains(r"^[^A-Za-z#]*\d")
+        digits = bare.str.contains(r"\d") & ~bare.str.startswith("#")
+        sound &= bare.str.isascii() & ~bare.str.contains(r"^\W*[eE]")
+        if len(units := column.str.extract(_UNIT)[0].dropna().str.lower().unique()) > 1:
+            raise DataError(f"{name!r} mixes the units {listing(units)}. Convert it to one.")
         if (unreadable := digits & ~sound).any():
             raise DataError(
                 f"{column[unreadable].iloc[0]!r} in {name!r} is not a number with the decimal mark "
@@ -157,7 +160,12 @@ def _sample(column: Column) -> list[str]:
 
 def _bare(column: Column) -> Column:
     """Without units, quotes and spaces, and with a plain minus in front."""
-    bare = column.str.strip("=\"'").str.replace(_UNIT, "", regex=True).str.replace("\u2212", "-")
+    bare = (
+        column.str.normalize("NFKC")
+        .str.strip("=\"'")
+        .str.replace(_UNIT, "", regex=True)
+        .str.replace("\u2212", "-")
+    )
     bare = bare.str.replace(rf"{_GAPS}(\d{{3}})", r"\1", regex=True)
     return bare.str.replace(r"^\((.+)\)$", r"-\1", regex=True).str.replace(
         r"^(.*\d)-$", r"-\1", regex=True

@@ -88,7 +88,7 @@ def _series(
     if part.rows["load"].isna().all():
         raise DataError(f"{name!r} has no readings. Name another column with --load.")
     frame, step = to_grid(part.rows, part.times, options, log)
-    frame, events = frame.loc[frame["load"].first_valid_index() :], part.events
+    events = part.events
     if weather:
         other = join([weather_part(table, shared, part.times.tz, log) for table in weather])
         grid = to_grid(

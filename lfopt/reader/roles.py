@@ -10,7 +10,7 @@ from lfopt.reader import words
 from lfopt.reader.numbers import holds_numbers, is_missing, truths
 from lfopt.reader.options import ReadOptions
 from lfopt.reader.stamps import as_text
-from lfopt.reader.table import Column, Log, distinct, factorize, matching, select
+from lfopt.reader.table import Column, Log, distinct, factorize, matching, select, spread
 from lfopt.reader.time_columns import Timed
 
 
@@ -144,7 +144,9 @@ def weather_kind(header: str) -> str | None:
 def _is_input(column: Column) -> bool:
     header = str(column.name)
     if weather_kind(header):
-        return holds_numbers(column)
+        return holds_numbers(column) or bool(
+            spread(as_text(column)).str.match(r"-?\d").mean() > 0.5
+        )
     if header in words.HOLIDAY:
         return True
     values = None if header in words.QUALITY else truths(column)

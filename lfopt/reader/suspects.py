@@ -130,15 +130,19 @@ def _doubled_hours(
 
 def _stuck(values: Array, step: Duration, usual: _Usual) -> Iterator[_Verdict]:
     dropped = (values == 0) & (usual.lowest > 0.15 * usual.highest) & (usual.highest > 0)
+    week = WEEK.steps(step)
+    dropped[week:] &= values[:-week] != 0
     for start, stop in _runs(dropped):
         yield _Verdict(start, stop, usual.ready, "drop to zero")
     least = max(DAY.steps(step), 4)
+    moved = np.abs(values - values[np.isfinite(values).argmax()]) > 0
+    if not moved.any():
+        return  # a series that never moves is no fault of its meter
+    first_move = int(moved.argmax())
     for second, stop in _runs(np.diff(values, prepend=np.nan) == 0, least - 1):
         start = second - 1
-        if start == 0 and stop == len(values):
-            continue  # a series that never moves is no fault of its meter
         if not _recurs(values, start, start + least, step):
-            yield _Verdict(start, stop, start + least - 1 if start else stop, "stuck meter")
+            yield _Verdict(start, stop, max(start + least - 1, first_move), "stuck meter")
 
 
 def _recurs(values: Array, start: int, stop: int, step: Duration) -> bool:

@@ -193,7 +193,7 @@ def _account_for(
             "Name other columns with --time, or the order of the date with --dates."
         )
     rest = frame[~readable].apply(as_text)
-    text = rest[used].agg(" ".join, axis=1).str.strip()
+    text = rest[used[0]].str.cat(rest[used[1:]], sep=" ").str.strip() if used[1:] else rest[used[0]]
     filled = (rest != "").any(axis=1)
     # A note has no readings, or words where the time should be.
     readings = (

@@ -21,6 +21,9 @@ _LABEL = re.compile(r"([^\W\d]*)[ _.]*(\d{1,4})(?:\s*-\s*(\d\d?))?\s*(a|b|x|\*|d
 
 def number_in(label: str) -> int | None:
     """The number in `7`, `HE07`, `Hour 7` or `06-07`."""
+    if re.fullmatch(r"\d{1,4}[.,]\d+(e[-+]?0?\d)?", label, re.I):  # 7.0
+        value = float(label.replace(",", "."))
+        return int(value) if value.is_integer() else None
     match = _LABEL.fullmatch(label)
     if not match or (
         match[1]
@@ -41,9 +44,10 @@ def add_time_of_day(
     log: Log,
 ) -> Stamps:
     """The dates, each moved to its row's time of day."""
-    codes, labels = factorize(as_text(column))
+    column = as_text(column).where(np.isfinite(dates.clock), "")  # a row of totals has no hour
+    codes, labels = factorize(column)
     name = str(column.name)
-    sample, counted = spread(as_text(column)).tolist(), False
+    sample, counted = spread(column).tolist(), False
     if all(re.fullmatch(r"[01]([.,]\d+)?", text) for text in sample) and len(set(sample)) > 2:
         fractions = pd.to_numeric(
             pd.Series(labels).str.replace(",", "."), errors="coerce"
@@ -78,7 +82,7 @@ def _numbered(
     if np.isnan(numbers).all():
         raise DataError(f"{name!r} holds no times of day. Name the columns of time with --time.")
     first, last = np.nanmin(numbers), np.nanmax(numbers)
-    spans = any("-" in label for label in labels)
+    spans = any(re.search(r"\d\s*-", label) for label in labels)
     counted = False
     if last >= 1000 and np.nanmax(numbers % 100) < 60:
         seconds = numbers // 100 * 3600 + numbers % 100 * 60

@@ -1,6 +1,7 @@
 """Time zones: the one that the user names, or one that fits a file's offsets."""
 
 import datetime as dt
+import functools
 import zoneinfo
 
 import numpy as np
@@ -23,7 +24,7 @@ def zone_named(name: str | None) -> dt.tzinfo | None:
         return None
     if (minutes := offset_minutes(name.upper())) is not None:
         return dt.timezone(dt.timedelta(minutes=minutes))
-    names = {known.casefold(): known for known in sorted(zoneinfo.available_timezones())}
+    names = _names()
     wanted = name.strip().casefold().replace(" ", "_")
     if wanted not in names:
         hint = suggest(name, names.values()).partition("Choices")[0]
@@ -48,10 +49,15 @@ def zone_fitting(
     order = instants.argsort()
     changes = np.flatnonzero(np.diff(offsets[order]))[:100]
     telling = order[np.concatenate([[0, -1], changes, changes + 1])]
-    for name in (*_LIKELY, *sorted(zoneinfo.available_timezones())):
+    for name in (*_LIKELY, *_names().values()):
         local = instants[telling].tz_convert(name).tz_localize(None)
         found = (local - instants[telling].tz_localize(None)) / pd.Timedelta(minutes=1)
         if np.array_equal(found, offsets[telling]):
             log.assume(f"The zone is {name}, whose offsets are the file's", "--timezone")
             return zoneinfo.ZoneInfo(name)
     raise DataError("The offsets in the file fit no time zone. Name the local one with --timezone.")
+
+
+@functools.cache
+def _names() -> dict[str, str]:
+    return {name.casefold(): name for name in sorted(zoneinfo.available_timezones())}

@@ -41,7 +41,7 @@ def describe_options(cls: type) -> list[dict[str, Any]]:
         {
             "name": name,
             "required": option.required,
-            "default": None if option.required else plain(option.default),
+            "default": None if option.required else option.default,
             "doc": docs.get(name, ""),
         }
         for name, option in options_of(cls).items()

@@ -31,8 +31,9 @@ class Option:
 
     @functools.cached_property
     def default(self) -> Any:
+        """As a config would spell it."""
         factory = self.field.default_factory
-        return factory() if callable(factory) else self.field.default
+        return plain(factory() if callable(factory) else self.field.default)
 
     @functools.cached_property
     def _adapter(self) -> pydantic.TypeAdapter[Any]:
@@ -98,7 +99,7 @@ def values_of(instance: object, defaults: bool) -> dict[str, Any]:
     return {
         name: value
         for name, value in values.items()
-        if options[name].required or plain(value) != plain(options[name].default)
+        if options[name].required or plain(value) != options[name].default
     }
 
 

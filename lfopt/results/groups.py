@@ -19,7 +19,7 @@ def group_of(forecasts: pd.DataFrame, grouping: str, info: dict[str, Any]) -> "p
     if grouping == "day type":
         holidays = {day for series in info["data"].values() for day in series["holidays"]}
         special = times.normalize().isin(pd.to_datetime(sorted(holidays)))
-        kinds = np.where(special, len(_DAY_TYPES) - 1, times.weekday)
+        kinds = np.where(special, len(_DAY_TYPES) - 1, times.day_of_week)
         groups = pd.Categorical.from_codes(kinds, pd.Index(_DAY_TYPES), ordered=True)
     elif grouping == "month":
         groups = pd.Categorical(times.to_numpy().astype("M8[M]").astype(str))
