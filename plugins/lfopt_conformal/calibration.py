@@ -42,7 +42,8 @@ def _pooled(scores: lfopt.Array, levels: lfopt.Array, origins: int, horizons: fl
     """Split conformal quantiles. An origin counts as one draw, since its errors move together."""
     if horizons < _FEW:  # so few say how large errors are, but not on which side they fall
         scores = np.append(scores, -scores)
-    return np.quantile(scores, (0.5 + (levels - 0.5) * (origins + 1) / origins).clip(0, 1))
+    widened = 0.5 + (levels - 0.5) * (origins + 1) / origins
+    return np.asarray(np.quantile(scores, widened.clip(0, 1)))
 
 
 def _tracked(

@@ -30,7 +30,7 @@ class Ensemble(lfopt.Forecaster):
     loss: compose.Loss = "squared"
     """The validation error that ranks members."""
     retrain: bool = True
-    """Whether the kept members then catch up with the validation span too."""
+    """Whether the kept members then learn the validation span too, under the same weights."""
 
     models: list[lfopt.Forecaster] = lfopt.learned()
     blend: lfopt.Combiner = lfopt.learned()

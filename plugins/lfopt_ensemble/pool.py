@@ -31,7 +31,17 @@ def survivors(
         lfopt.note(
             f"Dropped {len(failed):,} of {len(results):,} members that failed or diverged. {first}"
         )
+    # Identical members are one job, whose one result is handed to them all.
+    if repeats := len(sound) - len({id(_model(each)) for each in sound.values()}):
+        lfopt.note(
+            f"{repeats:,} of the members repeat another, and so forecast the same. Vary an option, "
+            "such as a network's `seed`."
+        )
     return sound
+
+
+def _model(result: object) -> object:
+    return result.model if isinstance(result, compose.Trial) else result
 
 
 def tried(

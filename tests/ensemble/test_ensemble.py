@@ -142,6 +142,13 @@ def test_failures_are_dropped_and_counted(fit, caplog):
     assert "1 of 2 members could not be refitted" in caplog.text
 
 
+@pytest.mark.parametrize("keep", [None, 3])
+def test_members_that_repeat_are_pointed_out(keep):
+    models = {"e": {"use": "ensemble", "members": [Fixed(9), Fixed(9), Fixed(8)], "keep": keep}}
+    run = lfopt.compare({"task": {"horizon": "1 day"}, "models": models}, data=STEPPED, jobs=1)
+    assert "1 of the members repeat" in str(run.info["jobs"])
+
+
 def test_a_pool_that_fails_whole_says_what_is_needed(fit):
     with pytest.raises(lfopt.ModelError, match=r"all 2 failed or diverged.*lower learning rate"):
         fit([1e12, -1e12], keep=1)
