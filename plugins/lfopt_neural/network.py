@@ -18,7 +18,7 @@ from lfopt_neural.training import NetworkTraining
 
 _Count = Annotated[int, Field(ge=1)]
 _LEAST_PATIENCE = 6
-_MANY_ROWS = 5000  # beyond these, the default decay grows with their square root
+_MANY_TIMES = 5000
 _HUBER_DELTA = 0.1  # in standard deviations of the target
 _CATCH_UP = 0.3  # the share of its epochs that a trained network takes again to learn new rows
 
@@ -62,7 +62,7 @@ class Network(TableForecaster):
     goal: Annotated[float, Field(ge=0)] = 0.0
     """Stop once the mean squared scaled error, with any decay, is this low."""
     stopping: Literal["recent", "random", "none"] = "recent"
-    """The rows that decide when to stop: the latest (learned afterwards), a random share, or none."""
+    """The rows that say when to stop: the latest (learned afterwards), a random share or none."""
     validation: lfopt.Duration | None = None
     """The span of the "recent" rows; by default the last quarter."""
     share: Annotated[float, Field(gt=0, lt=1)] = 0.25
@@ -129,7 +129,10 @@ class Network(TableForecaster):
             return table, recent
         if self.stopping == "recent":
             return before, recent
-        held = rng.permutation(len(table)) < np.clip(self.share * len(table), 1, len(table) - 1)
+        # By time, because a long horizon gives each time a row for every lead.
+        codes, times = table.times.factorize()
+        count = min(self.share * len(times), len(times) - 1)
+        held = (rng.permutation(len(times)) < count)[codes]
         return table[~held], table[held]
 
     def _catch_up(self, table: Table, rng: np.random.Generator) -> None:
@@ -141,7 +144,6 @@ class Network(TableForecaster):
         """Move the weights on from where they are."""
         deviation = float(self.target_scaler.forward(fitted.target).std())
         delta = _HUBER_DELTA * deviation if self.loss == "huber" and deviation else np.inf
-        usual_decay = max(1.0, float(np.sqrt(len(fitted) / _MANY_ROWS)))
         training = NetworkTraining(
             self._rows(fitted, delta),
             None if held is None else self._rows(held, delta),
@@ -150,7 +152,7 @@ class Network(TableForecaster):
             epochs=epochs,
             goal=self.goal / 2,
             patience=self.patience or max(_LEAST_PATIENCE, epochs // 20),
-            decay=usual_decay if self.decay is None else self.decay,
+            decay=_usual_decay(fitted) if self.decay is None else self.decay,
         )
         self.weights = training.run(self.trainer, rng)
         return training
@@ -163,6 +165,11 @@ class Network(TableForecaster):
         x = np.ones((len(table), len(table.names) + 1), precision)
         x[:, :-1] = self.input_scaler.forward(table.x)
         return x
+
+
+def _usual_decay(table: Table) -> float:
+    """1, growing with the root of the rows once times are many, or repeat for several leads."""
+    return float(np.sqrt(len(table) / min(table.times.nunique(), _MANY_TIMES)))
 
 
 def _summary(training: lfopt.Training) -> pd.DataFrame:

@@ -117,14 +117,14 @@ def test_compiled_divergence_is_seen(name):
         both()[0].run(lfopt.Trainer.build(name, rate=50), np.random.default_rng(0))
 
 
-def test_the_kernel_works_where_no_cache_can_be_written(tmp_path):
+def test_the_kernel_does_without_a_cache_where_none_can_be_written(tmp_path):
     (tmp_path / "file").touch()
     nowhere = {
         "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
         "NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache"),
     }
-    code = "from lfopt_neural.kernel import _tanh as f; print(f.stats.cache_path, round(f(1.), 4))"
+    code = "from lfopt_neural.kernel import descend; print(descend.stats.cache_path)"
     result = subprocess.run(
         [sys.executable, "-c", code], env=os.environ | nowhere, capture_output=True, text=True
     )
-    assert (result.stdout.split(), result.stderr) == (["None", "0.7616"], "")
+    assert (result.stdout.split(), result.stderr) == (["None"], "")

@@ -33,7 +33,7 @@ class _Conjugate(Stepper):
 
 @dataclass(frozen=True)
 class FletcherReeves(_Conjugate):
-    """The first nonlinear conjugate gradients (Fletcher and Reeves, 1964). `cgp` is often faster."""
+    """The first nonlinear conjugate gradients (Fletcher and Reeves, 1964); `cgp` is faster."""
 
     def turn(self, new: lfopt.Array, old: lfopt.Array) -> float:
         return float(new @ new / (old @ old))
@@ -94,10 +94,11 @@ class ScaledConjugate(Stepper):
     def steps(self, training: lfopt.Training, rng: np.random.Generator) -> Steps:
         point = Point.at(training, training.start)
         direction, damping, count = -point.gradient, self.damping, 0
-        while (slope := direction @ point.gradient) and (size := direction @ direction):
+        while slope := np.vdot(direction, point.gradient):
+            size = np.vdot(direction, direction)
             probe = self.sigma / np.sqrt(size)
             ahead = training.gradient(point.weights + probe * direction)
-            curvature = direction @ (ahead - point.gradient) / probe
+            curvature = np.vdot(direction, ahead - point.gradient) / probe
             if curvature + damping * size <= 0:
                 damping = -2 * curvature / size
             agreement = 0.0

@@ -1,10 +1,12 @@
 """Training by any optimizer."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
+import pandas as pd
 from pydantic import Field
 
 import lfopt
@@ -25,8 +27,9 @@ class Optimized(lfopt.Trainer):
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
         "paper": {
             "optimizer": {"use": "pso", "preset": "hasan"},
-            "after": "lm",
+            "after": {"use": "lm", "preset": "paper"},
             "start": "shrunk",
+            "score": "validation",
             "accept": "always",
         }
     }
@@ -41,6 +44,8 @@ class Optimized(lfopt.Trainer):
     """How far each weight may move; by default 1 from scratch and 0.05 after a trainer."""
     start: Literal["around", "shrunk"] = "around"
     """The first points: the weights and others around them, or only copies shrunk at random."""
+    score: Literal["training", "validation"] = "training"
+    """The rows whose error the search lowers; under `hindsight`, validation is the test span."""
     accept: Literal["better", "always"] = "better"
     """Keep the search's result only if validation (or without any, the loss) agrees, or always."""
 
@@ -55,12 +60,25 @@ class Optimized(lfopt.Trainer):
         if self.start == "shrunk":
             starts = centre * rng.uniform(size=(_STARTS, len(centre)))
             lower, upper = np.minimum(lower, -radius), np.maximum(upper, radius)
+        objective: Callable[[lfopt.Array], lfopt.Array] = training.losses
+        if self.score == "validation" and training.validation:
+            objective = partial(np.apply_along_axis, training.validation, 1)
         found = lfopt.minimize(
-            training.losses, lower, upper, self.optimizer, self.budget, rng, start=starts
+            objective, lower, upper, self.optimizer, self.budget, rng, start=starts
         )
-        training.tables["convergence"] = found.convergence()
-        if self.accept == "always":
+        if not (kept := training.offer(found.x)) and self.accept == "always":
             training.keep(found.x)
-        else:
-            training.offer(found.x)
+            kept = True
         training.stop("budget")
+        training.tables["convergence"] = found.convergence()
+        training.tables["refinement"] = pd.DataFrame(
+            {
+                "weights": ["before", "after"],
+                "loss": [training.loss(centre), training.loss(found.x)],
+                "validation_error": [
+                    training.validation(weights) if training.validation else np.nan
+                    for weights in (centre, found.x)
+                ],
+                "kept": [not kept, kept],
+            }
+        )
