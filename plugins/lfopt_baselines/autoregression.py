@@ -55,7 +55,7 @@ class Autoregression(lfopt.Forecaster):
         constant, weights = self.coefficients[0], self.coefficients[:0:-1]
         for now in range(self.order, len(path)):
             path[now] = constant + weights @ path[now - self.order : now]
-        return self.mean + path[-len(future) :]
+        return np.asarray(self.mean + path[-len(future) :])
 
     def explain(self, history: lfopt.History, future: lfopt.Future) -> dict[str, pd.DataFrame]:
         lags = {"lag": np.arange(1, self.order + 1), "coefficient": self.coefficients[1:]}

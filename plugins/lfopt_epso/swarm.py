@@ -62,7 +62,9 @@ class EvolutionarySwarm(lfopt.Optimizer):
             move = inertia * velocity + memory * (own_best - position)
             move += cooperation * (target - position)  # (12)
             offspring = problem.clip(position + move)  # (11)
-            costs = problem.evaluate(np.vstack(offspring)).reshape(self.replicas, count)
+            costs = problem.evaluate(offspring.reshape(-1, problem.size)).reshape(
+                self.replicas, count
+            )
 
             # Select: each particle's best replica lives on, with the weights that made it.
             survivors = costs.argmin(axis=0), particles
@@ -80,4 +82,4 @@ class EvolutionarySwarm(lfopt.Optimizer):
         spread = own_best - own_best.mean(axis=0)
         correlated = rng.normal(size=(self.replicas, count, count)) @ spread / math.sqrt(count)
         alone = rng.random((self.replicas, count, 1)) < _UNCORRELATED
-        return np.where(alone, independent * np.abs(spread).mean(axis=0), correlated)
+        return np.asarray(np.where(alone, independent * np.abs(spread).mean(axis=0), correlated))

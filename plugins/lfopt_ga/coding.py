@@ -56,7 +56,7 @@ class BinaryCoding:
         span = self.problem.upper - self.problem.lower
         shares = (points - self.problem.lower) / np.where(span > 0, span, 1)
         levels = np.rint(shares * (2**self.bits - 1))
-        return (levels[..., None] // self._places % 2).reshape(len(points), -1)
+        return np.asarray(levels[..., None] // self._places % 2).reshape(len(points), -1)
 
     def decode(self, genes: lfopt.Array) -> lfopt.Array:
         shares = genes.reshape(len(genes), -1, self.bits) @ self._places / (2**self.bits - 1)
