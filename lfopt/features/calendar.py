@@ -25,6 +25,11 @@ def calendar_columns(layout: Layout, timeline: Timeline, rows: Rows) -> Columns:
     if terms is None and layout.seasons and layout.step.seconds <= DAY.seconds:
         dates = clock.astype("M8[s]").astype("M8[D]") + 8  # 24 December becomes 1 January
         yield "turn of the year", (dates - dates.astype("M8[Y]")).astype(float) < 10
+    if terms is None and layout.step.unit == "month":
+        month = clock.astype("M8[s]").astype("M8[M]")
+        first, following = month.astype("M8[D]"), (month + layout.step.count).astype("M8[D]")
+        yield "days", (following - first).astype(float)
+        yield "weekdays", np.busday_count(first, following).astype(float)
 
 
 def event_columns(layout: Layout, timeline: Timeline, rows: Rows) -> Columns:

@@ -70,6 +70,11 @@ class Layout:
         return min(_spans(self.task)[0].steps(self.step), self.memory)
 
     @property
+    def within_day(self) -> bool:
+        """Whether forecasts look so few hours ahead that the latest load is the best guide."""
+        return not self.recursive and self.task.stride.seconds < DAY.seconds
+
+    @property
     def knows_week(self) -> bool:
         """Whether the adaptive inputs cover each day of the last week."""
         return self.step.seconds <= DAY.seconds and self.memory >= WEEK.steps(self.step)

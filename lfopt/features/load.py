@@ -12,6 +12,8 @@ def level_of(layout: Layout, timeline: Timeline, rows: Rows) -> Array:
     """What each row's load is relative to."""
     if layout.inputs.scale == "none":
         return np.zeros(len(rows.at))
+    if layout.within_day:
+        return mean(timeline.load, rows.known, min(layout.longest_lead, layout.cycle))
     return mean(timeline.load, rows.known, layout.cycle)
 
 
@@ -21,7 +23,9 @@ def load_columns(layout: Layout, timeline: Timeline, rows: Rows, level: Array) -
     for name, values in (_recent if adaptive else _lagged)(layout, timeline, rows):
         yield name, values - level
     if adaptive and layout.seasons and layout.step.seconds <= DAY.seconds:
-        yield "load level", level.clip(*layout.scale.forward(np.array(layout.scale.levels)))
+        # Kept within its range in training: a grown load must not be taken for a season.
+        recent = mean(timeline.load, rows.known, layout.cycle)
+        yield "load level", recent.clip(*layout.scale.forward(np.array(layout.scale.levels)))
     if adaptive and layout.longest_lead > 1:
         yield "lead", np.log1p(rows.at - rows.known)
 
@@ -54,6 +58,9 @@ def _recent(layout: Layout, timeline: Timeline, rows: Rows) -> Columns:
             continue
         same = read(load, timeline.all_latest(rows, period, count))
         yield f"load at this time of the last {name}", same[0]
+        if step.unit == "second" and (layout.within_day or layout.task.issue):
+            earlier = timeline.back(rows.known - 1, period)
+            yield f"load a {name} before the last", read(load, earlier)
         if count > 1:
             yield f"load at this time of the {name} before", same[1]
         if count > 2:

@@ -23,6 +23,9 @@ def training_rows(layout: Layout, timeline: Timeline, at: Indices) -> Rows:
     if layout.recursive:
         return _lagged(layout, timeline, at)
     origins = layout.task.horizon.steps(DAY if _daily_origins(layout) else layout.step)
+    # No lead is learned that would leave too little history before its origin.
+    stride = DAY.steps(layout.step) if _daily_origins(layout) else 1
+    origins = min(origins, max(1, (timeline.issued - layout.memory) // (2 * stride)))
     copies = min(origins, max(1, _ENOUGH // max(1, len(at))))
     spread = (_scatter(at)[:, None] + np.arange(copies)) / copies
     return _direct(layout, timeline, at.repeat(copies), (spread.ravel() * origins).astype(np.int64))

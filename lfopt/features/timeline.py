@@ -99,7 +99,7 @@ class Timeline:
             return at - lag * count
         if lag.unit == "second" or self.step.unit != "second":
             return at - lag.steps(self.step) * count
-        return self.find(self.clock[at] - lag.steps(DAY) * DAY.seconds * count)
+        return self.find(self.clock[at.clip(0)] - lag.steps(DAY) * DAY.seconds * count)
 
     def latest(self, rows: Rows, period: Duration, skip: Indices | int = 0) -> Indices:
         """The last known position that lies whole periods before each row, or `skip` more."""

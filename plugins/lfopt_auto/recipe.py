@@ -1,18 +1,39 @@
-"""Which parts `auto` is made of."""
-
-from typing import Any
+"""How `auto` is put together: a blend, corrected for drift, and calibrated."""
 
 import lfopt
+from lfopt_auto.members import Spec, members_for
+from lfopt_auto.situation import DAY, WEEK, YEAR, Situation
 
-_DAY = lfopt.Duration.parse("day")
+_HORIZONS = 12  # of errors that the quantiles start from, where the history allows
 
 
-def recipe_for(history: lfopt.History, task: lfopt.Task) -> dict[str, Any]:
-    """The config of the blend."""
-    if task.resolution.seconds > _DAY.seconds:
-        return {"use": "conformal", "base": {"use": "ensemble", "members": ["ets", "ridge"]}}
-    network = {"use": "network", "stopping": "none", "decay": 1.5}
-    members = [network | {"seed": seed} for seed in range(6)] + ["ridge"]
-    combiner = {"use": "mean", "weights": [1] * 6 + [3]}
-    blend = {"use": "ensemble", "members": members, "combiner": combiner}
-    return {"use": "conformal", "warm": True, "base": {"use": "corrected", "base": blend}}
+def recipe_for(situation: Situation) -> Spec:
+    """The config of the whole."""
+    return _calibrated(_corrected(_blend(situation), situation), situation)
+
+
+def _blend(situation: Situation) -> Spec:
+    """Fixed shares: learning them would cost every member another fit."""
+    shares, members = zip(*members_for(situation), strict=True)
+    if len(members) == 1:
+        return dict(members[0])
+    return {"use": "ensemble", "members": members, "combiner": {"use": "mean", "weights": shares}}
+
+
+def _corrected(base: Spec, situation: Situation) -> Spec:
+    """Hours ahead the inputs already show any drift, and weeks ahead it is seen too late."""
+    days_ahead = situation.task.stride == DAY and not situation.looks_beyond(WEEK * 2)
+    if not days_ahead or not situation.holds(WEEK * 6):
+        return base
+    return {"use": "corrected", "base": base, "corrector": {"use": "bias", "share": 0.9}}
+
+
+def _calibrated(base: Spec, situation: Situation) -> Spec:
+    """With years of history a short validation span will do, and the fit can go on from there."""
+    spec: Spec = {"use": "conformal", "base": base}
+    if situation.step.seconds > DAY.seconds or not situation.holds(YEAR):
+        return spec
+    days = max(13 * 7, _HORIZONS * situation.task.horizon.steps(DAY))
+    if situation.holds(lfopt.Duration(3 * days, "day")):
+        return spec | {"validation": f"{days} days", "warm": True}
+    return spec

@@ -10,6 +10,7 @@ from pydantic import Field
 import lfopt
 from lfopt.features import Table, TableForecaster
 
+_DAYS_A_HINGE = 18
 _MOST_SLOTS = 48
 _ROWS_A_SLOT = 10
 _REWEIGHTINGS = 2
@@ -26,7 +27,7 @@ class Ridge(TableForecaster):
     decay: Annotated[float, Field(gt=0)] = 1.0
     """The penalty on the squared coefficients of standardised inputs."""
     hinges: Annotated[int, Field(ge=0, le=20)] = 4
-    """At how many quantiles each temperature input may change its slope."""
+    """At how many quantiles each temperature input may change its slope; fewer on little data."""
     loss: Literal["squared", "huber"] = "huber"
     """With `huber`, large errors count only in proportion to their size."""
 
@@ -38,7 +39,8 @@ class Ridge(TableForecaster):
 
     def learn(self, table: Table, rng: np.random.Generator) -> None:
         self.bent = np.flatnonzero(["temp" in name.lower() for name in table.names])
-        levels = np.linspace(0, 1, self.hinges + 2)[1:-1]
+        days = (table.times[-1] - table.times[0]).days
+        levels = np.linspace(0, 1, min(self.hinges, days // _DAYS_A_HINGE) + 2)[1:-1]
         self.knots = np.quantile(table.x[:, self.bent], levels, axis=0)
         terms = self._terms(table)
         self.centre, spread = terms.mean(axis=0), terms.std(axis=0)

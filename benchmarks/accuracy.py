@@ -1,0 +1,228 @@
+"""The accuracy and cost of `auto`, beside mlforecast with LightGBM, as a Markdown table.
+
+python benchmarks/accuracy.py DATA_FOLDER [TASK ...] [--measure ...] [--earlier]
+"""
+
+import argparse
+import multiprocessing
+import resource
+import sys
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+import lightgbm
+import numpy as np
+import pandas as pd
+
+import lfopt
+
+
+@dataclass(frozen=True)
+class Case:
+    """A data file, and the first and last day of each span that one fit is tested on."""
+
+    file: str
+    spans: list[tuple[str, str]]
+    earlier: list[tuple[str, str]]
+    """Spans before those, on which settings may be chosen."""
+    goal: float
+    task: dict[str, str] = field(default_factory=dict)
+
+    def given(self, **task: str) -> Self:
+        return replace(self, task=self.task | task)
+
+
+def years(*firsts: int, length: int = 1) -> list[tuple[str, str]]:
+    return [(f"{first}-01-01", f"{first + length - 1}-12-31") for first in firsts]
+
+
+CASES = {
+    "isone": Case(
+        "tasks/isone.csv", [("2005-12-31", "2006-12-30")], [("2004-12-31", "2005-12-30")], 1.22
+    ),
+    "gefcom2012": Case("samples/gefcom2012.csv", years(2007), years(2006), 2.58),
+    "victoria": Case("tasks/victoria.csv", years(2014), years(2013), 1.92),
+    "delhi": Case(
+        "tasks/delhi.csv", [("2012-03-11", "2013-03-10")], [("2011-04-05", "2012-03-10")], 2.36
+    ),
+    "nyc-daily-peak": Case("tasks/nyc-daily-peak.csv", years(2019), years(2018), 1.56),
+    "eunite-daily-peak": Case(
+        "tasks/eunite-daily-peak.csv",
+        [("1999-01-01", "1999-01-31")],
+        [(f"1998-{month:02}-01", f"1998-{month:02}-31") for month in (3, 5, 7, 10, 12)],
+        2.29,
+        {"horizon": "31 days", "weather": "none"},
+    ),
+    "us-monthly-sales": Case(
+        "tasks/us-monthly-sales.csv",
+        years(2008, 2011, 2014, 2017, length=3),
+        years(1996, 1999, 2002, 2005, length=3),
+        2.38,
+        {"horizon": "36 months"},
+    ),
+}
+
+
+def scores(case: Case, folder: Path) -> pd.DataFrame:
+    """The scores of `auto` and the seasonal naive forecast, averaged over the spans."""
+    tables = []
+    for start, end in case.spans:
+        config = {
+            "data": {"path": folder / case.file},
+            "task": case.task,
+            "test": {"start": start, "end": end},
+            "models": {"auto": "auto"},
+        }
+        run = lfopt.compare(config, jobs=1)
+        if len(run.failures):
+            sys.exit(run.failures.to_string())
+        tables.append(run.scores)
+    return pd.concat(tables).groupby("model").mean(numeric_only=True)
+
+
+def accuracy(case: Case, folder: Path) -> dict[str, str]:
+    table = scores(case, folder)
+    return {
+        "Goal": f"{case.goal:.2f}",
+        "auto": f"{table.loc['auto', 'mape']:.3f}",
+        "80% band covers": f"{table.loc['auto', 'coverage']:.1f}",
+        "Seasonal naive": f"{table.loc['seasonal-naive', 'mape']:.2f}",
+    }
+
+
+def variants(case: Case, folder: Path) -> dict[str, str]:
+    if case.task:
+        return {}
+    cases = {"Due at 09:00": case.given(issue="09:00"), "No weather": case.given(weather="none")}
+    return {name: f"{scores(c, folder).loc['auto', 'mape']:.2f}" for name, c in cases.items()}
+
+
+def cost(case: Case, folder: Path) -> dict[str, str]:
+    """The processor time of fitting `auto`, over that of 1,500 trees on the same inputs."""
+    frame = lfopt.read(folder / case.file).to_frame()
+    data = lfopt.read(frame[frame["time"] < case.spans[0][0]])
+    lfopt.fit(frame[:400], **case.task)  # imports are no part of either time
+    seconds = []
+
+    @dataclass(kw_only=True)
+    class Yardstick(lfopt.features.TableForecaster):
+        def learn(self, table: lfopt.features.Table, rng: np.random.Generator) -> None:
+            started = time.process_time()
+            trees().fit(table.x, table.target)
+            seconds.append(time.process_time() - started)
+
+        def apply(self, table: lfopt.features.Table) -> lfopt.Array:
+            return np.zeros(len(table))
+
+    started = time.process_time()
+    lfopt.fit(data, jobs=1, **case.task)
+    own = time.process_time() - started
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    test = {"start": case.spans[0][0], "end": case.spans[0][0]}
+    config = {"task": case.task, "test": test, "models": {"trees": {"use": Yardstick}}}
+    lfopt.compare(config, data=frame, jobs=1)
+    return {
+        "Fit, CPU s": f"{own:.1f}",
+        "Over 1,500 trees": f"{own / seconds[0]:.1f}",
+        "Peak MB": f"{megabytes:.0f}",
+    }
+
+
+def trees() -> lightgbm.LGBMRegressor:
+    return lightgbm.LGBMRegressor(n_estimators=1500, learning_rate=0.03, n_jobs=1, verbosity=-1)
+
+
+def rival(case: Case, folder: Path) -> dict[str, str]:
+    """The better of two set-ups, chosen on the test itself, which favours the rival."""
+    data = lfopt.read(folder / case.file)
+    errors = [
+        np.mean([rival_error(data, case, span, differenced) for span in case.spans])
+        for differenced in (False, True)
+    ]
+    return {"mlforecast": f"{min(errors):.2f}"}
+
+
+def rival_error(data: lfopt.LoadData, case: Case, span: tuple[str, str], differenced: bool) -> Any:
+    """The MAPE of LightGBM on log load, with lags, rolling means, weather and the calendar."""
+    from mlforecast import MLForecast
+    from mlforecast.lag_transforms import RollingMean
+    from mlforecast.target_transforms import Differences
+
+    frequency, lags, season = {
+        "second": ("h", [1, 2, 3, 24, 25, 48, 72, 168, 336], 24),
+        "day": ("D", [1, 2, 3, 7, 14, 21, 28], 7),
+        "month": ("MS", [1, 2, 3, 12, 24], 12),
+    }[data.step.unit]
+    load = data.load.mask(data.times.isin(data.suspects.index)).ffill()
+    frame = rival_inputs(data, case).assign(unique_id=0, ds=data.times, y=np.log(load))
+    model = MLForecast(
+        {"trees": trees()},
+        freq=frequency,
+        lags=lags,
+        lag_transforms={season: [RollingMean(season), RollingMean(7 * season)]},
+        date_features=["hour", "dayofweek", "month", "dayofyear"],
+        target_transforms=[Differences([season])] if differenced else None,
+    )
+    first, stop = data.times.searchsorted(span[0]), len(data.load[: span[1]])
+    model.fit(frame[:first], static_features=[])
+
+    # Each origin is posed as a series of its own, so that one call forecasts them all.
+    horizon = lfopt.Duration.parse(case.task.get("horizon", "day")).steps(data.step)
+    origins = range(first, stop, horizon)
+    past = pd.concat(frame[max(0, at - 400) : at].assign(unique_id=at) for at in origins)
+    coming = pd.concat(frame[at : at + horizon].assign(unique_id=at) for at in origins)
+    known = coming.drop(columns="y") if len(frame.columns) > 3 else None
+    forecast = model.predict(horizon, new_df=past.reset_index(drop=True), X_df=known)
+    return 100 * np.nanmean(
+        np.abs(np.exp(forecast["trees"].to_numpy()) / data.load[first:stop] - 1)
+    )
+
+
+def rival_inputs(data: lfopt.LoadData, case: Case) -> pd.DataFrame:
+    day = lfopt.Duration.parse("day").steps(data.step)
+    weather = data.weather.ffill().iloc[:, : 0 if case.task.get("weather") == "none" else None]
+    known = pd.concat([weather, data.events], axis=1)
+    columns = [known]
+    columns += [known.shift(lag).add_suffix(f"_{lag}") for lag in sorted({1, 3, day, 7 * day})]
+    columns += [weather.ewm(halflife=n).mean().add_suffix(f"_mean{n}") for n in (day / 4, day)]
+    return pd.concat(columns, axis=1).bfill().reset_index(drop=True)
+
+
+MEASURES = {"accuracy": accuracy, "rival": rival, "variants": variants, "cost": cost}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="holds tasks/ and samples/")
+    parser.add_argument("tasks", nargs="*", help=f"of {', '.join(CASES)}; by default all")
+    parser.add_argument(
+        "--measure", nargs="+", choices=MEASURES, default=["accuracy", "rival", "cost"]
+    )
+    parser.add_argument("--earlier", action="store_true", help="use the spans before the tests")
+    options = parser.parse_args()
+    if unknown := set(options.tasks) - set(CASES):
+        parser.error(f"There is no task {min(unknown)!r}. Choose from {', '.join(CASES)}.")
+
+    rows = []
+    for name in options.tasks or CASES:
+        case = replace(CASES[name], spans=CASES[name].earlier) if options.earlier else CASES[name]
+        row = {"Task": name}
+        for measure in options.measure:
+            # A fresh process has no remembered results, and a peak of memory that is its own.
+            context = multiprocessing.get_context("spawn")
+            with ProcessPoolExecutor(1, context, warnings.simplefilter, ("ignore",)) as process:
+                row |= process.submit(MEASURES[measure], case, options.folder).result()
+        print(row, file=sys.stderr)
+        rows.append(row)
+    table = pd.DataFrame(rows).fillna("")
+    for cells in [table.columns, ["---"] * table.shape[1], *table.to_numpy()]:
+        print(f"| {' | '.join(cells)} |")
+
+
+if __name__ == "__main__":
+    main()

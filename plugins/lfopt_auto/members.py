@@ -1,0 +1,106 @@
+"""The members of `auto`'s blend, and their shares. They were set on spans before any test."""
+
+from typing import Any, TypeAlias
+
+import lfopt
+from lfopt_auto.situation import DAY, WEEK, YEAR, Situation
+
+Spec: TypeAlias = dict[str, Any]
+Shares: TypeAlias = list[tuple[float, Spec]]
+
+_MOST_ROWS = 50_000
+_NAIVE = {"use": "seasonal-naive"}
+
+
+def members_for(situation: Situation) -> Shares:
+    """Each member's share and config."""
+    if situation.step.seconds > DAY.seconds:
+        return _coarse(situation)
+    daily = situation.step == DAY
+    if not situation.holds(WEEK * 6 if daily else DAY * 5):
+        _fall_back(situation, "repeats recent days")
+        return _naive_pair()
+    if not situation.holds(YEAR if daily else WEEK * 16):
+        return _short(situation)
+    if situation.looks_beyond(WEEK * 2):
+        return _distant(situation)
+    return _full(situation)
+
+
+def _full(situation: Situation) -> Shares:
+    """Networks do most of the work; ridge and trees err differently, which steadies them."""
+    daily = situation.step == DAY
+    rows = _recent_rows(situation)
+    networks = _networks(4, hidden=8, decay=1) if daily else _networks(8, hidden=12, decay=1.5)
+    trees = {"use": "lightgbm", "trees": 150 if daily else 400, "rate": 0.1, "columns": 0.3}
+    shares = (0.8, 0.12, 0.08) if daily else (0.6, 0.28, 0.12)
+    return _split(shares, [networks, [{"use": "ridge"}], [trees]], rows)
+
+
+def _distant(situation: Situation) -> Shares:
+    """Weeks ahead, recent load says little and is easily overfitted, so the models are small."""
+    groups = [
+        _networks(4, hidden=4, decay=5, epochs=15),
+        [{"use": "ridge", "decay": 30}],
+        [{"use": "lightgbm", "trees": 150, "rate": 0.06, "leaves": 12}],
+    ]
+    learners = _split((0.55, 0.15, 0.15), groups, _recent_rows(situation))
+    if not situation.holds(WEEK * 56):
+        return learners
+    return [*learners, (0.15, _NAIVE | {"season": "364 days"})]
+
+
+def _short(situation: Situation) -> Shares:
+    _fall_back(situation, "uses small models that know nothing of the seasons")
+    groups = [
+        _networks(3, hidden=3, decay=2, epochs=12),
+        [{"use": "ridge", "decay": 5}],
+        [{"use": "lightgbm", "trees": 100, "rate": 0.1, "leaves": 12}],
+    ]
+    learners = _split((0.3, 0.5, 0.2), groups, {})
+    if situation.looks_beyond(WEEK):
+        return [*learners, (1, _NAIVE)]
+    if situation.step == DAY or situation.holds(WEEK * 3) or situation.task.stride != DAY:
+        return learners
+    return [*learners, *_naive_pair(share=0.15)]
+
+
+def _coarse(situation: Situation) -> Shares:
+    """Growth may go on or stall: ridge expects the first, last year's load the second."""
+    if situation.holds(YEAR * 5):
+        ridge = {"use": "ridge", "decay": 30, "window": "15 years"}
+        return [(0.45, ridge), (0.25, {"use": "ets"}), (0.3, _NAIVE)]
+    if situation.holds(YEAR * 3):
+        _fall_back(situation, "uses only exponential smoothing and last year's load")
+        return [(0.5, {"use": "ets"}), (0.5, _NAIVE)]
+    _fall_back(situation, "repeats earlier load")
+    return [(1, _NAIVE)]
+
+
+def _networks(count: int, **options: float) -> list[Spec]:
+    network = {"use": "network", "stopping": "none", **options}
+    return [network | {"seed": seed} for seed in range(count)]
+
+
+def _naive_pair(share: float = 0.5) -> Shares:
+    return [(share, _NAIVE), (share, _NAIVE | {"season": "1 day"})]
+
+
+def _split(shares: tuple[float, ...], groups: list[list[Spec]], common: Spec) -> Shares:
+    """Each group's share, divided evenly among its members, who all get the `common` options."""
+    return [
+        (round(share / len(group), 4), member | common)
+        for share, group in zip(shares, groups, strict=True)
+        for member in group
+    ]
+
+
+def _recent_rows(situation: Situation) -> Spec:
+    """Options that leave out stale years, and bound the cost of a long history."""
+    years = 10 if situation.step == DAY else 5
+    window = {"window": f"{years} years"} if situation.holds(YEAR * years) else {}
+    return window | ({"inputs": {"rows": _MOST_ROWS}} if situation.readings > _MOST_ROWS else {})
+
+
+def _fall_back(situation: Situation, what: str) -> None:
+    lfopt.note(f"With only {situation}, auto falls back: it {what}. More history would help.")
