@@ -8,6 +8,7 @@ from lfopt_auto.situation import DAY, WEEK, YEAR, Situation
 Spec: TypeAlias = dict[str, Any]
 Shares: TypeAlias = list[tuple[float, Spec]]
 
+_MANY_ROWS = 12_000
 _MOST_ROWS = 50_000
 _NAIVE = {"use": "seasonal-naive"}
 
@@ -29,12 +30,16 @@ def members_for(situation: Situation) -> Shares:
 
 def _full(situation: Situation) -> Shares:
     """Networks do most of the work; ridge and trees err differently, which steadies them."""
-    daily = situation.step == DAY
-    rows = _recent_rows(situation)
-    networks = _networks(4, hidden=8, decay=1) if daily else _networks(8, hidden=12, decay=1.5)
-    trees = {"use": "lightgbm", "trees": 150 if daily else 400, "rate": 0.1, "columns": 0.3}
-    shares = (0.8, 0.12, 0.08) if daily else (0.6, 0.28, 0.12)
-    return _split(shares, [networks, [{"use": "ridge"}], [trees]], rows)
+    trees = {"use": "lightgbm", "trees": 400, "rate": 0.08, "columns": 0.3}
+    if situation.step == DAY:
+        shares, networks = (0.76, 0.16, 0.08), _networks(8, hidden=8, decay=0.5)
+        trees |= {"trees": 200, "leaves": 16}
+    elif situation.readings < _MANY_ROWS:
+        shares, networks = (0.5, 0.35, 0.15), _networks(4, hidden=8, decay=1.5)
+        trees |= {"trees": 200}
+    else:
+        shares, networks = (0.6, 0.28, 0.12), _networks(8, hidden=12, decay=1.5, epochs=40)
+    return _split(shares, [networks, [{"use": "ridge"}], [trees]], _recent_rows(situation))
 
 
 def _distant(situation: Situation) -> Shares:

@@ -2,7 +2,7 @@
 
 import lfopt
 from lfopt_auto.members import Spec, members_for
-from lfopt_auto.situation import DAY, WEEK, YEAR, Situation
+from lfopt_auto.situation import DAY, WEEK, Situation
 
 _HORIZONS = 12  # of errors that the quantiles start from, where the history allows
 
@@ -29,11 +29,11 @@ def _corrected(base: Spec, situation: Situation) -> Spec:
 
 
 def _calibrated(base: Spec, situation: Situation) -> Spec:
-    """With years of history a short validation span will do, and the fit can go on from there."""
+    """Where fitting is dear, validation is short and the final fit goes on from its fit."""
     spec: Spec = {"use": "conformal", "base": base}
-    if situation.step.seconds > DAY.seconds or not situation.holds(YEAR):
+    if situation.step.seconds > DAY.seconds or not situation.holds(WEEK * 16):
         return spec
     days = max(13 * 7, _HORIZONS * situation.task.horizon.steps(DAY))
-    if situation.holds(lfopt.Duration(3 * days, "day")):
-        return spec | {"validation": f"{days} days", "warm": True}
-    return spec
+    if situation.holds(DAY * (4 * days)):
+        spec["validation"] = f"{days} days"
+    return spec | {"warm": not situation.looks_beyond(WEEK * 2)}

@@ -2,6 +2,7 @@
 
 import difflib
 import functools
+import sys
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +12,7 @@ import threadpoolctl
 import lfopt
 from lfopt.features import Table, TableForecaster
 
-_TRUSTED = ("sklearn.", "numpy.", "scipy.")
+_PACKAGES = ("sklearn.", "_loss.")  # its compiled losses go by the second name
 
 
 @dataclass(kw_only=True)
@@ -87,11 +88,17 @@ def _restored(saved: bytes) -> Any:
     needed = skops.io.get_untrusted_types(data=saved)
     if foreign := [name for name in needed if not _is_trusted(name)]:
         raise lfopt.ModelError(
-            f"The saved regressor holds {', '.join(foreign)}, and only types of scikit-learn, "
-            "numpy and scipy are opened. Fit it again, or choose another `estimator`."
+            f"The saved regressor holds {', '.join(foreign)}, and only scikit-learn's classes "
+            "and plain data are opened. Fit it again, or choose another `estimator`."
         )
     return skops.io.loads(saved, trusted=needed)
 
 
 def _is_trusted(name: str) -> bool:
-    return name.startswith((*_TRUSTED, "_loss."))  # scikit-learn's compiled losses have that name
+    """Whether this is a class that scikit-learn defines, and not one that it merely imports."""
+    module, _, attribute = name.rpartition(".")
+    if not name.startswith(_PACKAGES):
+        return False
+    _regressors()  # this imports all of scikit-learn, so the file decides no import
+    found = getattr(sys.modules.get(module), attribute, None)
+    return isinstance(found, type) and f"{found.__module__}.".startswith(_PACKAGES)
