@@ -3,7 +3,7 @@
 from lfopt.evaluation.fitting import fit, fit_all
 from lfopt.evaluation.holdout import Holdout, Trial, hold_out
 from lfopt.evaluation.loss import Loss, loss
-from lfopt.evaluation.replay import Replay, predict, replay
+from lfopt.evaluation.replay import Replay, look_back, predict, replay
 
 __all__ = [
     "Holdout",
@@ -13,6 +13,7 @@ __all__ = [
     "fit",
     "fit_all",
     "hold_out",
+    "look_back",
     "loss",
     "predict",
     "replay",

@@ -56,4 +56,4 @@ def _curves(convergence: pd.DataFrame, problem: str, palette: charts.Palette) ->
         median = costs.median(axis=1).replace(np.inf, np.nan)
         lines.append(palette.line(str(name), median.index, median, mode="lines"))
     y = {"title": "Median of the least cost", "type": "log"}
-    return charts.figure(lines, {"title": "Evaluations", "type": "log"}, y)
+    return charts.figure(lines, charts.EVALUATIONS, y)

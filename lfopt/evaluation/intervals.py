@@ -6,8 +6,7 @@ from lfopt.interfaces.forecaster import Forecaster
 
 def with_quantiles(forecaster: Forecaster, task: Task) -> Forecaster:
     """The forecaster, calibrated by `conformal` if the task wants quantiles and it gives none."""
-    has_own = type(forecaster).predict_quantiles is not Forecaster.predict_quantiles
-    if has_own or not task.quantiles:
+    if forecaster.gives_quantiles or not task.quantiles:
         return forecaster
     return Forecaster.build("conformal", base=forecaster)
 

@@ -1,5 +1,6 @@
 """Forecasts of a fitted model, now or as they would have been at earlier origins."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import ClassVar
@@ -52,6 +53,22 @@ def replay(model: Forecaster, history: History, task: Task, origins: pd.Datetime
 
     forecasts = [MEMO.get((token, (history._source, w)), partial(compute, w)) for w in windows]
     return assemble(history, windows, forecasts)
+
+
+def look_back(
+    models: Sequence[Forecaster], history: History, task: Task, origins: pd.DatetimeIndex
+) -> list[Replay]:
+    """Each model's replay from as many of the latest origins as all can serve, which may be none.
+
+    It is for adapting to recent errors: a newer file may begin too late for the oldest origins.
+    """
+    while True:
+        try:
+            return [replay(model, history, task, origins) for model in models]
+        except Exception:  # a fault of the model's own shows in the forecast that is asked for
+            if origins.empty:
+                raise
+            origins = origins[(len(origins) + 1) // 2 :]
 
 
 def assemble(history: History, windows: list[Window], forecasts: list[Array]) -> Replay:

@@ -80,8 +80,8 @@ def confidence_set(losses: Array, overlap: int = 1) -> Array:
         [True, *(not _alike(*pair) for pair in itertools.pairwise(losses.T[order]))]
     )
     if not distinct.all():
-        p_values = confidence_set(losses[:, order[distinct]], overlap)
-        return p_values.take(distinct.cumsum() - 1).take(order.argsort())
+        shared = confidence_set(losses[:, order[distinct]], overlap)
+        return np.asarray(shared[distinct.cumsum() - 1][order.argsort()])
     means, centred = losses.mean(axis=0), losses - losses.mean(axis=0)
     relative = centred - centred.mean(axis=1, keepdims=True)
     block = min(max(overlap * 2 - 1, *map(_bandwidth, relative.T)), count // 4)

@@ -18,7 +18,7 @@ from lfopt.experiment.expansion import MOST, expand
 from lfopt.experiment.schedule import TestSettings
 from lfopt.interfaces.forecaster import Forecaster
 from lfopt.reader.options import ReadOptions
-from lfopt.registry.options import construct, values_of
+from lfopt.registry.options import as_toml, construct, plain, values_of
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -86,15 +86,16 @@ class Config:
     rows: list[Row]
     folder: Path
     """What its paths are relative to."""
-    written: Mapping[str, Any]
+    text: str
+    """The config as it was written, in TOML."""
 
     @classmethod
     def load(cls, source: ConfigSource) -> "Config":
         """The config in a TOML file, or in a mapping of the same shape."""
         if isinstance(source, Mapping):
-            written, folder = source, Path()
+            written, text, folder = source, "", Path()
         else:
-            written, folder = toml_file.load(Path(source)), Path(source).parent
+            (written, text), folder = toml_file.load(Path(source)), Path(source).parent
         toml_file.check_depth(written)
         tables = construct(_Tables, written, "The config")
         with under("data"):
@@ -104,7 +105,8 @@ class Config:
         with under("test"):
             test = construct(TestSettings, tables.test, "[test]")
         rows = _rows(tables.models)
-        return cls(tables.seed, tables.repeats, data, task, test, rows, folder, written)
+        text = text or as_toml(plain(written))
+        return cls(tables.seed, tables.repeats, data, task, test, rows, folder, text)
 
 
 @contextlib.contextmanager

@@ -68,7 +68,7 @@ def compare(
                 contest.record(row, repeat, outcomes[index * fits : (index + 1) * fits], results)
         info = _info(settings, rows, contests) | {
             "baseline": baseline,
-            "source": None if isinstance(config, Mapping) else os.fspath(config),
+            "source": None if isinstance(config, Mapping) else Path(config).name,
             "jobs": results.jobs,
             "failures": results.failures,
             "seconds": round(time.perf_counter() - started, 3),
@@ -134,7 +134,7 @@ def _info(config: Config, rows: list[Row], contests: list[Contest]) -> dict[str,
         "config": {"seed": config.seed, "repeats": config.repeats}
         | plain(tables, defaults=True)
         | {"models": models},
-        "written": plain(config.written),
+        "written": config.text,
         "credit": CREDITS.get(config.data.sample or ""),
         "data": {contest.data.name: contest.describe() for contest in contests},
         "versions": versions,

@@ -16,8 +16,8 @@ _PATH_KEY = re.compile(
 )
 
 
-def load(path: Path) -> dict[str, Any]:
-    """The tables of a TOML file."""
+def load(path: Path) -> tuple[dict[str, Any], str]:
+    """The tables of a TOML file, and its text."""
     try:
         with path.open("rb") as file:
             content = file.read(_LARGEST + 1)
@@ -27,7 +27,7 @@ def load(path: Path) -> dict[str, Any]:
         raise ConfigError(f"{path} is over 1 MiB, the limit for a config. Is it the data file?")
     text = "\n".join(re.split(r"\r\n?", decode(content, None)[0]))
     try:
-        return tomllib.loads(_PATH_KEY.sub(_forward_slashes, text))
+        return tomllib.loads(_PATH_KEY.sub(_forward_slashes, text)), text
     except ValueError as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1 if place else -1][:120]

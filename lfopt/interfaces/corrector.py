@@ -41,7 +41,7 @@ class Deviations:
     def latest(self) -> Array:
         """Each case's newest known load deviation; zero if it has none."""
         newest = np.isnan(self.load).argmin(axis=1)
-        return np.nan_to_num(self.load[np.arange(len(self)), newest])
+        return np.asarray(np.nan_to_num(self.load[np.arange(len(self)), newest]))
 
 
 class Corrector(Component):

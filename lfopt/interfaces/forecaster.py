@@ -38,6 +38,11 @@ class Forecaster(Component):
         """Quantiles by level, such as 0.1. lfopt calibrates them for those that have none."""
         return {}
 
+    @property
+    def gives_quantiles(self) -> bool:
+        """Whether `predict_quantiles` has any. A wrapper that passes them on asks its base."""
+        return type(self).predict_quantiles is not Forecaster.predict_quantiles
+
     def recipe(self, history: History, task: Task) -> "Forecaster":
         """The unfitted model that this one stands for on this history, to print as a config."""
         return self

@@ -2,7 +2,7 @@
 
 import dataclasses
 from abc import ABC
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, ClassVar, Self
 
 from pydantic_core import core_schema
@@ -60,9 +60,12 @@ class Component(ABC):
         options = plain(values_of(self, defaults), defaults)
         return {"use": name_of(type(self)), **options} if options else name_of(type(self))
 
-    def label(self) -> str:
-        """A short description, such as `network(hidden=8, trainer=scg)`."""
-        return spec_label(self.spec())
+    def label(self, without: Collection[str] = ()) -> str:
+        """A short description, such as `network(hidden=8, trainer=scg)`, `without` some options."""
+        spec = self.spec()
+        if isinstance(spec, dict):
+            spec = {key: value for key, value in spec.items() if key == "use" or key not in without}
+        return spec_label(spec).removesuffix("()")
 
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: Any) -> core_schema.CoreSchema:

@@ -17,6 +17,7 @@ _COLOURS = (
 )
 _DASHES = ("solid", "dash", "dot", "dashdot")
 SHOWN = 6  # lines beyond these wait in the legend
+EVALUATIONS = {"title": "Evaluations", "type": "log", "dtick": 1}
 
 Trace = dict[str, Any]
 

@@ -20,7 +20,7 @@ Tables = dict[str, pd.DataFrame]
 def insides(run: Run, palette: Palette) -> Section:
     """A figure for each table that is known by name and columns, and the others as they are."""
     panels = []
-    for name in sorted(run.details, key=lambda name: name not in _DRAWN):
+    for name in [name for name in {**_DRAWN, **run.details} if name in run.details]:
         tables = _by_model(run, run.details[name])
         columns, draw = _DRAWN.get(name, (set(), None))
         drawn = {model: t for model, t in tables.items() if draw and columns <= _usable(t)}
@@ -67,7 +67,7 @@ def _convergence(tables: Tables, palette: Palette) -> Panel:
         lines.append(Palette([]).line("Exact optimum", [1, most], [optimum] * 2, **style))
     positive = all((table["cost"] > 0).all() for table in tables.values())
     y = {"title": "Least cost so far", "type": "log" if positive else "linear"}
-    figure = charts.figure(lines, {"title": "Evaluations", "type": "log"}, y)
+    figure = charts.figure(lines, charts.EVALUATIONS, y)
     return Panel("Convergence", "Costs are on the data that each search was given.", {"": figure})
 
 

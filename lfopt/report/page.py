@@ -2,13 +2,13 @@
 
 import json
 import shlex
+from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
 
 from lfopt.data.duration import Duration
 from lfopt.errors import listing
-from lfopt.registry.options import as_toml
 from lfopt.report import accuracy, summary, tables
 from lfopt.report.charts import Palette
 from lfopt.report.html import render
@@ -29,7 +29,7 @@ def report_files(run: Run) -> dict[str, str]:
     ]
     failures = [f"{len(run.failures)} failed: see Notes."] if len(run.failures) else []
     page = Page(
-        f"Load forecasts compared: {listing(run.info['data'], 3)}",
+        f"Load forecasts compared on {_subject(run)}",
         _subtitle(run),
         summary.verdict(run),
         failures + summary.caveats(run),
@@ -37,6 +37,15 @@ def report_files(run: Run) -> dict[str, str]:
     )
     ranking = tables.exports(summary.ranking_table(run)) | {"csv": to_csv(run.ranking)}
     return {"report.html": render(page)} | {f"ranking.{end}": text for end, text in ranking.items()}
+
+
+def _subject(run: Run) -> str:
+    """The sample or the files, and the series unless it is just `load`."""
+    data = run.info["config"]["data"]
+    paths = [data["path"]] if isinstance(data["path"], str) else data["path"] or []
+    source = data["sample"] or listing((PurePath(path).name for path in paths), 2)
+    series = listing(run.info["data"], 3)
+    return f"{source} ({series})" if source and series != "load" else source or series
 
 
 def _subtitle(run: Run) -> str:
@@ -76,7 +85,7 @@ def _reproduction(run: Run) -> Section:
     hashes = {name: about["hash"] for name, about in info["data"].items()}
     code = [
         ("Save this config, with its data, and run it", f"lfopt compare {name}"),
-        ("Config", as_toml(info["written"])),
+        ("Config", info["written"]),
         ("Versions", "\n".join(f"{name}=={version}" for name, version in info["versions"].items())),
         (
             "SHA-256 of each series, as the models saw it",

@@ -1,8 +1,9 @@
 """The forecaster that gives any other one quantiles."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -20,9 +21,13 @@ _FEW_HORIZONS = 20
 
 @dataclass
 class Conformal(lfopt.Forecaster):
-    """Gives any forecaster quantiles, from its own out-of-sample errors by lead time, and adapts
-    them as new errors arrive. `[task] quantiles` wraps every model in it. This is split conformal
-    prediction on scaled errors, with the quantile tracking of adaptive conformal methods."""
+    """Gives any forecaster quantiles, from its own out-of-sample errors by lead time.
+
+    They adapt as new errors arrive. `[task] quantiles` wraps every model in it. This is split
+    conformal prediction on scaled errors, with the quantile tracking of adaptive conformal methods.
+    """
+
+    example: ClassVar[Mapping[str, Any]] = {"base": "seasonal-naive"}
 
     base: lfopt.Forecaster
     """The forecaster whose errors are calibrated; it makes the point forecast."""
@@ -96,15 +101,8 @@ class Conformal(lfopt.Forecaster):
         """The latest errors: those of the validation span, then those made since the fit."""
         origins = self.task.past_origins(history, since=self.first_origin)[:: self._spacing]
         most = math.ceil(_ORIGINS / self._spacing)
-        origins = origins[-most:]
-        while len(origins):
-            try:
-                replay = compose.replay(self.model, history, self.task, origins)
-            except Exception:  # a newer file may begin too late for the oldest origins
-                origins = origins[(len(origins) + 1) // 2 :]
-            else:
-                return self.errors.followed_by(Errors.of(replay, history), most)
-        return self.errors
+        (replay,) = compose.look_back([self.model], history, self.task, origins[-most:])
+        return self.errors.followed_by(Errors.of(replay, history), most)
 
     def _say_what_is_weak(self) -> None:
         step, horizon = self.task.resolution, self.task.horizon

@@ -1,7 +1,8 @@
 """The ensemble forecaster."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,11 @@ from lfopt_ensemble.record import Record
 class Ensemble(lfopt.Forecaster):
     """Ranks any forecasters on validation data, keeps the best and combines them. Pick it when
     models err in different ways. After Subbaraj and Rajasekaran's combined networks."""
+
+    example: ClassVar[Mapping[str, Any]] = {
+        "members": ["seasonal-naive", "ar"],
+        "combiner": "online",
+    }
 
     members: Annotated[list[lfopt.Forecaster], Field(min_length=1)]
     """The pool; members that fail or diverge are dropped and counted."""
@@ -70,7 +76,7 @@ class Ensemble(lfopt.Forecaster):
     def explain(self, history: lfopt.History, future: lfopt.Future) -> dict[str, pd.DataFrame]:
         blend = self._blend_at(history)
         weights = tables.weights(blend, self._forecasts(history, future))
-        labels = [model.label() for model in self.models]
+        labels = tables.labels(self.models)
         columns = {"member": labels, "weight": weights, "validation_error": self.errors}
         return (
             blend.explain()
@@ -129,11 +135,5 @@ class Ensemble(lfopt.Forecaster):
             return None
         since = max(self.first_origin, memory.before(history.end))
         origins = self.task.past_origins(history, since)
-        while len(origins):
-            try:
-                replays = [compose.replay(m, history, self.task, origins) for m in self.models]
-            except Exception:  # a newer file may begin too late for the oldest origins
-                origins = origins[(len(origins) + 1) // 2 :]
-            else:
-                return self.record.followed_by(Record.of(replays)).last(memory)
-        return self.record
+        replays = compose.look_back(self.models, history, self.task, origins)
+        return self.record.followed_by(Record.of(replays)).last(memory)

@@ -10,6 +10,17 @@ from lfopt import compose
 from lfopt_ensemble.record import Record
 
 
+def labels(models: Sequence[lfopt.Forecaster]) -> list[str]:
+    """Each member's label, without the options that all members of its sort share."""
+    specs = [spec if isinstance(spec := m.spec(), dict) else {"use": spec} for m in models]
+    found = []
+    for model, spec in zip(models, specs, strict=True):
+        peers = [other for other in specs if other["use"] == spec["use"]]
+        shared = [key for key in spec if all(peer.get(key) == spec[key] for peer in peers)]
+        found.append(model.label(without=shared if len(models) > 1 else ()))
+    return found
+
+
 def sizes(ranked: Record, loss: compose.Loss) -> pd.DataFrame:
     """The validation error of the plain mean of the best 1, 2, ... members."""
     members = np.arange(1, ranked.forecasts.shape[1] + 1)

@@ -62,6 +62,10 @@ class Corrected(lfopt.Forecaster):
         draft = self._draft(self.model, history, future)
         return draft.corrected(draft.corrections(self.fitted_corrector))
 
+    @property
+    def gives_quantiles(self) -> bool:
+        return self.base.gives_quantiles
+
     def predict_quantiles(
         self, history: lfopt.History, future: lfopt.Future
     ) -> dict[float, lfopt.Array]:
@@ -109,7 +113,7 @@ class Corrected(lfopt.Forecaster):
         """For each time, the relative errors of the forecasts made 1, 2, ... periods earlier."""
         count = self.window.steps(period) if self.window else _WINDOW
         origins = _earlier_origins(history, future.origin, period, count)
-        replay = _replay(model, history, self.task, origins)
+        (replay,) = compose.look_back([model], history, self.task, origins)
         ages = _count(future.origin, replay.origins, period) - 1
         places = _count(replay.times, replay.origins, history.step)
         wanted = _count(future.times, future.origin, history.step)
@@ -126,16 +130,6 @@ def _earlier_origins(
     clock = period.sequence(period.before(origin.tz_localize(None), count), count)
     origins = clock.tz_localize(origin.tz, np.ones(count, dtype=bool), "shift_forward")
     return origins[(origins >= history.times[len(history) // 2]) & (origins < history.end)]
-
-
-def _replay(
-    model: lfopt.Forecaster, history: lfopt.History, task: lfopt.Task, origins: pd.DatetimeIndex
-) -> compose.Replay:
-    """The replay from as many of the latest origins as the base has the history for."""
-    try:
-        return compose.replay(model, history, task, origins)
-    except lfopt.LfoptError:
-        return _replay(model, history, task, origins[len(origins) // 2 + 1 :])
 
 
 def _count(

@@ -24,7 +24,7 @@ class CovarianceAdaptation(lfopt.Optimizer):
     """The first standard deviation, as a share of each variable's range."""
 
     def search(self, problem: lfopt.Problem, rng: np.random.Generator) -> None:
-        from cma.sigma_adaptation import CMAAdaptSigmaCSA  # type: ignore[import-untyped]
+        from cma.sigma_adaptation import CMAAdaptSigmaCSA
         from pymoo.algorithms.soo.nonconvex.cmaes import SimpleCMAES
 
         box = UnitBox(problem, rng)

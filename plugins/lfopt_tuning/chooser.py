@@ -69,11 +69,6 @@ class Chooser(lfopt.Forecaster):
     def predict(self, history: lfopt.History, future: lfopt.Future) -> lfopt.Array:
         return compose.predict(self.model, history, future)
 
-    def predict_quantiles(
-        self, history: lfopt.History, future: lfopt.Future
-    ) -> dict[float, lfopt.Array]:
-        return self.model.predict_quantiles(history, future)
-
     def explain(self, history: lfopt.History, future: lfopt.Future) -> dict[str, pd.DataFrame]:
         return self.model.explain(history, future) | self.tables
 

@@ -1,7 +1,8 @@
 """Any forecaster's options, searched by any optimizer."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,8 @@ class Tuned(Chooser):
     choices or a range: `{ activation = ["tanh", "sigmoid"], hidden = { from = 2, to = 30 },
     "trainer.rate" = { from = 0.001, to = 1, log = true } }`.
     """
+
+    example: ClassVar[Mapping[str, Any]] = {"base": "ar", "space": {"order": [1, 2, 3]}}
 
     base: lfopt.Forecaster
     """The forecaster to tune; its own values are tried first."""

@@ -8,6 +8,7 @@ import pytest
 from sklearn import metrics
 
 import lfopt
+from lfopt.registry.discovery import installed
 
 SEEN = []
 POOL = [{"use": "network", "hidden": {"each": [2, 3]}, "epochs": 5}, "ridge"]
@@ -62,6 +63,15 @@ def test_changing_load_after_an_origin_changes_no_forecast_from_it(make_load, ta
         first[first["origin"] <= origin], second[second["origin"] <= origin], check_exact=True
     )
     assert not first.equals(second)
+
+
+def test_every_forecaster_gives_the_quantiles_that_a_task_asks_for(make_load):
+    entries = [entry for entry in installed().entries.values() if entry.kind == "forecaster"]
+    models = {entry.name: {"use": entry.name, **entry.cls.example} for entry in entries}
+    models["network-search"] |= {"sizes": [1], "trainers": ["lm"]}
+    run = lfopt.compare({"task": {"quantiles": [0.2, 0.8]}, "models": models}, make_load(120, "D"))
+    assert set(run.forecasts["model"]) == set(models)
+    assert (run.forecasts["q20"] < run.forecasts["q80"]).all()
 
 
 def test_views_end_at_the_issue_time_hold_no_later_load_and_are_read_only(make_load, spied):

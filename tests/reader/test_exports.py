@@ -164,7 +164,7 @@ def test_one_row_a_year():
 def test_utc_stamps_beside_a_local_date_and_truth_words():
     truth = series("2012-03-30", 4, "30min", "Australia/Melbourne")
     rows = [
-        f"{t.tz_convert('UTC'):%Y-%m-%dT%H:%M:%SZ},{v},21.5,{t:%Y-%m-%d},{str(t.day == 1).upper()},9"
+        f"{t.tz_convert('UTC'):%Y-%m-%dT%H:%M:%SZ},{v},21.5,{t:%Y-%m-%d},{t.day == 1},9".upper()
         for t, v in truth.items()
     ]
     data = read("Time,Demand,Temperature,Date,Holiday,Price", rows, timezone="australia/melbourne")

@@ -165,7 +165,7 @@ def test_weather_on_another_grid(make_load):
 
 def test_weather_that_cannot_be_aligned_gives_both_spans(make_load):
     daily = make_load(5, "D").drop(columns="load")
-    with pytest.raises(lfopt.DataError, match="steps of 1 hour, and the weather .* of 1 day"):
+    with pytest.raises(lfopt.DataError, match=r"steps of 1 hour, and the weather .* of 1 day"):
         lfopt.read(make_load(3), weather=daily)
 
 
