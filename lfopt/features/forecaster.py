@@ -89,8 +89,10 @@ class TableForecaster(Forecaster):
         return {"importance": shares.sort_values("importance", ascending=False, ignore_index=True)}
 
     def _layout_for(self, history: History, task: Task) -> Layout:
-        task = replace(task, quantiles=())
-        layout = history.memo((self.inputs, task), lambda: Layout.of(self.inputs, history, task))
+        inputs, window, task = self.inputs, self.window, replace(task, quantiles=())
+        layout = history.memo(
+            (inputs, window, task), lambda: Layout.of(inputs, window, history, task)
+        )
         for remark in layout.remarks(history):
             note(remark)
         return layout

@@ -27,12 +27,12 @@ class Layout:
     memory: int
     """How many steps before the issue time the adaptive load inputs may read."""
     seasons: bool
-    """Whether the history has seen every time of year."""
+    """Whether the rows to train on cover every time of year."""
     origin: int
     """The origins' time of day, in seconds."""
 
     @classmethod
-    def of(cls, inputs: Inputs, history: History, task: Task) -> "Layout":
+    def of(cls, inputs: Inputs, window: Duration | None, history: History, task: Task) -> "Layout":
         """The layout that this history can support."""
         load = history.load.to_numpy()
         length = len(load) - int(np.isnan(load).argmin())
@@ -49,7 +49,7 @@ class Layout:
             weather=_present(inputs.weather, _usable_weather(history, length)),
             events=events,
             memory=_memory(task, length),
-            seasons=length >= YEAR.steps(task.resolution),
+            seasons=length >= YEAR.steps(history.step) and (window or YEAR).steps(DAY) >= 364,
             origin=0 if origin == DAY.floor(origin) else _seconds(origin),
         )
         layout._check_lags()

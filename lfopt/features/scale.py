@@ -41,4 +41,4 @@ class Scale:
         if self.knee is None:
             return values
         with np.errstate(over="ignore"):
-            return self.knee * np.asarray(np.exp(np.maximum(values, 0)) + np.minimum(values, 0))
+            return np.asarray(self.knee * (np.exp(np.maximum(values, 0)) + np.minimum(values, 0)))

@@ -11,6 +11,11 @@ Shares: TypeAlias = list[tuple[float, Spec]]
 _MANY_ROWS = 12_000
 _MOST_ROWS = 50_000
 _NAIVE = {"use": "seasonal-naive"}
+_LAGLESS = {
+    "use": "ridge",
+    "hinges": 1,
+    "inputs": {"lags": [], "weather_lags": [0], "scale": "none"},
+}
 
 
 def members_for(situation: Situation) -> Shares:
@@ -43,43 +48,53 @@ def _full(situation: Situation) -> Shares:
 
 
 def _distant(situation: Situation) -> Shares:
-    """Weeks ahead, recent load says little and is easily overfitted, so the models are small."""
-    groups = [
-        _networks(4, hidden=4, decay=5, epochs=15),
-        [{"use": "ridge", "decay": 30}],
-        [{"use": "lightgbm", "trees": 150, "rate": 0.06, "leaves": 12}],
-    ]
-    learners = _split((0.55, 0.15, 0.15), groups, _recent_rows(situation))
-    if not situation.holds(WEEK * 56):
-        return learners
-    return [*learners, (0.15, _NAIVE | {"season": "364 days"})]
+    """Weeks ahead, recent load may mislead, so some members see less of it or none."""
+    rows = _recent_rows(situation)
+    small = {"hidden": 4, "epochs": 15}
+    trees = {"use": "lightgbm", "trees": 150, "rate": 0.06, "leaves": 12}
+    shares = _split((0.35, 0.1), [_networks(3, decay=5, **small), [trees]], rows)
+    shares += _split((0.2,), [_networks(2, decay=2, **small)], rows | _without_lags("relative"))
+    if situation.holds(WEEK * 56):
+        seasons = _without_lags("none") | {"window": "3 years"}
+        shares += _split((0.25,), [_networks(2, decay=1, **small)], seasons)
+        shares += [(0.1, _NAIVE | {"season": "364 days"})]
+    return shares
 
 
 def _short(situation: Situation) -> Shares:
     _fall_back(situation, "uses small models that know nothing of the seasons")
+    task = situation.task
     groups = [
         _networks(3, hidden=3, decay=2, epochs=12),
         [{"use": "ridge", "decay": 5}],
         [{"use": "lightgbm", "trees": 100, "rate": 0.1, "leaves": 12}],
     ]
-    learners = _split((0.3, 0.5, 0.2), groups, {})
+    shares = _split((0.3, 0.5, 0.2), groups, {})
     if situation.looks_beyond(WEEK):
-        return [*learners, (1, _NAIVE)]
-    if situation.step == DAY or situation.holds(WEEK * 3) or situation.task.stride != DAY:
-        return learners
-    return [*learners, *_naive_pair(share=0.15)]
+        return [*shares, (1, _NAIVE)]
+    if task.stride == DAY and not situation.holds(WEEK * 4):
+        shares += _naive_pair(share=0.15)
+        if task.weather == "observed":
+            shares += [(0.4, _LAGLESS | {"decay": 2})]
+    return shares
 
 
 def _coarse(situation: Situation) -> Shares:
-    """Growth may go on or stall: ridge expects the first, last year's load the second."""
+    """Growth may go on or fade, and the members disagree on which."""
+    ridge = {"use": "ridge", "window": "8 years"}
     if situation.holds(YEAR * 5):
-        ridge = {"use": "ridge", "decay": 30, "window": "15 years"}
-        return [(0.45, ridge), (0.25, {"use": "ets"}), (0.3, _NAIVE)]
+        damped = {"use": "ets", "trend": "damped"}
+        return [(0.4, ridge | {"decay": 30}), (0.3, {"use": "ets"}), (0.3, damped)]
+    _fall_back(situation, "blends earlier load with small linear models")
     if situation.holds(YEAR * 3):
-        _fall_back(situation, "uses only exponential smoothing and last year's load")
-        return [(0.5, {"use": "ets"}), (0.5, _NAIVE)]
-    _fall_back(situation, "repeats earlier load")
+        return [(0.5, ridge | {"decay": 3}), (0.25, _LAGLESS), (0.25, _NAIVE)]
+    if situation.holds(WEEK * 56):
+        return [(0.7, _LAGLESS), (0.3, _NAIVE)]
     return [(1, _NAIVE)]
+
+
+def _without_lags(scale: str) -> Spec:
+    return {"inputs": {"lags": [], "scale": scale, "rows": _MANY_ROWS}}
 
 
 def _networks(count: int, **options: float) -> list[Spec]:

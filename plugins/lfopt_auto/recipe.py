@@ -1,6 +1,5 @@
 """How `auto` is put together: a blend, corrected for drift, and calibrated."""
 
-import lfopt
 from lfopt_auto.members import Spec, members_for
 from lfopt_auto.situation import DAY, WEEK, Situation
 

@@ -59,7 +59,8 @@ class LightGBM(TableForecaster):
         self.text = booster.model_to_string()
 
     def apply(self, table: Table) -> lfopt.Array:
-        return self.spread * np.asarray(_booster(self.text).predict(table.x, num_threads=1))
+        estimates: lfopt.Array = np.asarray(_booster(self.text).predict(table.x, num_threads=1))
+        return self.spread * estimates
 
 
 @functools.lru_cache(maxsize=16)
