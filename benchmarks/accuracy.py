@@ -4,6 +4,7 @@ python benchmarks/accuracy.py DATA_FOLDER [TASK ...] [--measure ...] [--earlier]
 """
 
 import argparse
+import itertools
 import multiprocessing
 import resource
 import sys
@@ -12,7 +13,7 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import lightgbm
 import numpy as np
@@ -138,16 +139,18 @@ def trees() -> lightgbm.LGBMRegressor:
 
 
 def rival(case: Case, folder: Path) -> dict[str, str]:
-    """The better of two set-ups, chosen on the test itself, which favours the rival."""
+    """The best of four set-ups, chosen on the test itself, which favours the rival."""
     data = lfopt.read(folder / case.file)
     errors = [
-        np.mean([rival_error(data, case, span, differenced) for span in case.spans])
-        for differenced in (False, True)
+        np.mean([rival_error(data, case, span, short, differenced) for span in case.spans])
+        for short, differenced in itertools.product((False, True), repeat=2)
     ]
     return {"mlforecast": f"{min(errors):.2f}"}
 
 
-def rival_error(data: lfopt.LoadData, case: Case, span: tuple[str, str], differenced: bool) -> Any:
+def rival_error(
+    data: lfopt.LoadData, case: Case, span: tuple[str, str], short: bool, differenced: bool
+) -> float:
     """The MAPE of LightGBM on log load, with lags, rolling means, weather and the calendar."""
     from mlforecast import MLForecast
     from mlforecast.lag_transforms import RollingMean
@@ -159,14 +162,16 @@ def rival_error(data: lfopt.LoadData, case: Case, span: tuple[str, str], differe
         "month": ("MS", [1, 2, 3, 12, 24], 12),
     }[data.step.unit]
     load = data.load.mask(data.times.isin(data.suspects.index)).ffill()
-    frame = rival_inputs(data, case).assign(unique_id=0, ds=data.times, y=np.log(load))
+    frame = rival_inputs(data, case).assign(unique_id=0, ds=data.times, y=np.log(load.to_numpy()))
     model = MLForecast(
         {"trees": trees()},
         freq=frequency,
-        lags=lags,
+        lags=[lag for lag in lags if short or lag >= season],
         lag_transforms={season: [RollingMean(season), RollingMean(7 * season)]},
         date_features=["hour", "dayofweek", "month", "dayofyear"],
-        target_transforms=[Differences([season])] if differenced else None,
+        target_transforms=[Differences([1 if short and season > 12 else season])]
+        if differenced
+        else None,
     )
     first, stop = data.times.searchsorted(span[0]), len(data.load[: span[1]])
     model.fit(frame[:first], static_features=[])

@@ -53,9 +53,9 @@ def _distant(situation: Situation) -> Shares:
     small = {"hidden": 4, "epochs": 15}
     trees = {"use": "lightgbm", "trees": 150, "rate": 0.06, "leaves": 12}
     shares = _split((0.35, 0.1), [_networks(3, decay=5, **small), [trees]], rows)
-    shares += _split((0.2,), [_networks(2, decay=2, **small)], rows | _without_lags("relative"))
+    shares += _split((0.2,), [_networks(2, decay=2, **small)], rows | _without_lags(situation))
     if situation.holds(WEEK * 56):
-        seasons = _without_lags("none") | {"window": "3 years"}
+        seasons = _without_lags(situation, scale="none") | {"window": "3 years"}
         shares += _split((0.25,), [_networks(2, decay=1, **small)], seasons)
         shares += [(0.1, _NAIVE | {"season": "364 days"})]
     return shares
@@ -93,8 +93,11 @@ def _coarse(situation: Situation) -> Shares:
     return [(1, _NAIVE)]
 
 
-def _without_lags(scale: str) -> Spec:
-    return {"inputs": {"lags": [], "scale": scale, "rows": _MANY_ROWS}}
+def _without_lags(situation: Situation, **inputs: Any) -> Spec:
+    """Inputs that hold no earlier load, and no weather unless the coming weather is known."""
+    if situation.task.weather == "none":
+        inputs["weather"] = []
+    return {"inputs": {"lags": [], "rows": _MANY_ROWS, **inputs}}
 
 
 def _networks(count: int, **options: float) -> list[Spec]:
