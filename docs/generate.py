@@ -19,7 +19,9 @@ NOTICE = "Generated from the code by `make reference`."
 
 def table(headers: list[str], rows: list[list[str]]) -> str:
     lines = [headers, ["---"] * len(headers), *rows]
-    return "\n".join("| " + " | ".join(c.replace("|", r"\|") for c in line) + " |" for line in lines)
+    return "\n".join(
+        "| " + " | ".join(c.replace("|", r"\|") for c in line) + " |" for line in lines
+    )
 
 
 def options_table(options: list[dict]) -> str:
@@ -50,7 +52,11 @@ def config() -> list[str]:
     )
     blocks = ["# Config keys", NOTICE, top]
     for name, settings in (("data", DataSettings), ("task", TaskSettings), ("test", TestSettings)):
-        blocks += [f"## [{name}]", inspect.getdoc(settings), options_table(describe_options(settings))]
+        blocks += [
+            f"## [{name}]",
+            inspect.getdoc(settings),
+            options_table(describe_options(settings)),
+        ]
     inputs = lfopt.features.Inputs
     return [*blocks, "## inputs", inspect.getdoc(inputs), options_table(describe_options(inputs))]
 
@@ -58,12 +64,16 @@ def config() -> list[str]:
 def commands() -> list[str]:
     codes = (
         "Results go to standard output or `--out`; progress, repairs and warnings go to standard "
-        "error. The exit code is 0 on success, 2 for a mistake in the input, and 1 if a model failed."
+        "error. The exit code is 0 on success, 2 for a mistake, and 1 if a model failed."
     )
     blocks = ["# Commands", NOTICE, codes]
     for name, command in typer.main.get_command(app).commands.items():
         rows = [[f"`{_usage(p)}`", p.help or ""] for p in command.params]
-        blocks += [f"## lfopt {name}", inspect.cleandoc(command.help), table(["Argument", "Meaning"], rows)]
+        blocks += [
+            f"## lfopt {name}",
+            inspect.cleandoc(command.help),
+            table(["Argument", "Meaning"], rows),
+        ]
     return blocks
 
 

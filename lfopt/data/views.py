@@ -15,6 +15,7 @@ from lfopt.data.gaps import fill_forward
 from lfopt.data.memo import MEMO
 
 _Value = TypeVar("_Value")
+_NO_NAMES = pd.Index([], dtype=str)
 
 
 class Window(NamedTuple):
@@ -168,7 +169,7 @@ class History(_Steps):
             _edges=self._edges,
             _start=start,
             _weather=self._weather[start:stop, columns].copy(),
-            _weather_names=self._weather_names[columns],
+            _weather_names=self._weather_names if width else _NO_NAMES,
             _calendar=self._calendar,
             _source=self._source,
             _interim=self._weather[issued:start, columns].copy(),

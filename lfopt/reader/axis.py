@@ -95,7 +95,7 @@ def _by_clock(clock: pd.DatetimeIndex, marked: Mask, zone: dt.tzinfo) -> pd.Date
     first_pass = np.ones(len(clock), dtype=bool)
     early, late = (clock.tz_localize(zone, flags, "NaT") for flags in (first_pass, ~first_pass))
     rows = np.flatnonzero(early.asi8 != late.asi8)
-    if np.median(np.diff(clock.asi8)) < 0:  # newest first
+    if np.sign(np.diff(clock.asi8)).sum() < 0:  # newest first
         rows = rows[::-1]
     twice = pd.DataFrame({"clock": clock[rows], "marked": marked[rows]})
     day = twice.groupby(clock[rows].normalize())

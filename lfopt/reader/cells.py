@@ -59,6 +59,7 @@ _CLOCKS = [
         rf"{_AFTER_DATE}(?P<h>\d\d?)(?P<m>\d\d)?(?P<s>)(?P<half>)[h時]?(?![\d./])",
     )
 ]
+_ISO = re.compile(r"\d{4}-(0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])([T ][01]\d:[0-5]\d(:\d\d)?)?")
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([-+\u2212])(\d\d?):?(\d\d)?(?:\s*[(\[].*|\s+[A-Z]+)?")
 _UNTIL = re.compile(r"\s+(?:-|\u2013|\u2014|to|bis|/)\s+|\s*[\u2013~\u301c]\s*|/(?=\d{4}-)")
 _FILLER = Words(
@@ -188,5 +189,7 @@ def is_clock(cell: Cell | None) -> bool:
 
 def looks_like_time(text: str) -> bool:
     """Whether a cell is a date, a time of day, or both."""
+    if _ISO.fullmatch(text):
+        return True
     cell = split(text) if any(map(str.isdigit, text)) else None
     return has_date(cell) or is_clock(cell)

@@ -7,6 +7,7 @@ import re
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
 from lfopt.data.series import Finding
@@ -18,39 +19,31 @@ from lfopt.reader.numbers import is_number
 from lfopt.reader.options import ReadOptions
 from lfopt.reader.sources import Blob
 from lfopt.reader.table import Table
-from lfopt.reader.text import decode
+from lfopt.reader.text import as_utf8
 
 _SEPARATORS = "\t;|, "  # commas and spaces last: they also stand within numbers and dates
 
 
 def read_delimited(blob: Blob, options: ReadOptions) -> Table:
     """The table in a text file."""
-    text, encoding = decode(blob.content, options.encoding)
-    text = text.rstrip("\x00\x1a")
-    if "\x00" in text and text.count("\x00") < len(text) / 1000:  # padding of fixed-width fields
-        text = re.sub(r"\x00+(?![\d.])", "", text)
-    if "\r" in text:
-        text = re.sub(r"\r+\n?" if "\r\r\n" in text else r"\r\n?", "\n", text)
-    head = text[: 2**22].split("\n", HEAD)[:HEAD]
-    if "\x00" in text:
-        raise DataError(f"{blob.name} is not text. Give a CSV, Excel or Parquet file.")
+    content, encoding = as_utf8(blob.content, options.encoding)
+    content = _cleaned(content, blob.name)
     try:
+        head = _head(content)
         separator = next((mark for mark in _SEPARATORS if _cuts(head, mark)), ",")
         if separator == " ":
-            text, separator = _spaces_to_tabs(text), "\t"
-            head = text[: 2**22].split("\n", HEAD)[:HEAD]
-        reader = csv.reader(
-            (line + "\n" for line in head), delimiter=separator, skipinitialspace=True
-        )
+            content, separator = _spaces_to_tabs(content.decode()).encode(), "\t"
+            head = _head(content)
+        reader = csv.reader(head, delimiter=separator, skipinitialspace=True)
         rows, ends = [], [0]
         for row in reader:
             rows.append(row)
             ends.append(reader.line_num)
         layout = find_layout(rows, blob.name)
         skipped = ends[layout.start]
-        body = text[sum(len(line) + 1 for line in head[:skipped]) :]
-        cells = _regular(body, separator, len(rows[layout.start]))
-        cells = _ragged(body, separator) if cells is None else cells
+        start = len("".join(head[:skipped]).encode())
+        cells = _regular(content, start, separator, len(rows[layout.start]))
+        cells = _ragged(content[start:].decode(), separator) if cells is None else cells
     except csv.Error as error:
         raise DataError(f"{blob.name} is not valid CSV: {error}. Check its quotes.") from error
     cells.index += skipped + 1
@@ -61,9 +54,25 @@ def read_delimited(blob: Blob, options: ReadOptions) -> Table:
     return Table(blob.name, cells, separator, tuple(findings))
 
 
+def _cleaned(content: bytes, name: str) -> bytes:
+    """With one kind of line end, and without the padding of fixed-width fields."""
+    if b"\x00" in content or content.endswith(b"\x1a"):
+        content = content.rstrip(b"\x00\x1a")
+        if content.count(0) > len(content) / 1000 or re.search(rb"\x00[\d.]", content):
+            raise DataError(f"{name} is not text. Give a CSV, Excel or Parquet file.")
+        content = content.replace(b"\x00", b"")
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content
+
+
+def _head(content: bytes) -> list[str]:
+    return [line.decode() for line in itertools.islice(io.BytesIO(content), HEAD)]
+
+
 def _cuts(lines: list[str], separator: str) -> bool:
     """Whether a separator cuts most lines into cells, among them times or numbers."""
-    sample = [line[:4000] for line in lines if line.strip()][-40:]
+    sample = [line[:4000].rstrip("\n") for line in lines if line.strip()][-40:]
     rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in sample]
     sound = [sum(is_number(cell) or looks_like_time(cell) for cell in row[:30]) for row in rows]
     return sum(count >= 2 for count in sound) >= max(1, len(rows) / 4)
@@ -82,23 +91,27 @@ def _spaces_to_tabs(text: str) -> str:
     )
 
 
-def _regular(body: str, separator: str, width: int) -> pd.DataFrame | None:
-    """The cells, quickly, if every line has `width` of them."""
-    names = [str(number) for number in range(width)]
-    if f'{separator} "' in body[:10_000]:
+def _regular(content: bytes, start: int, separator: str, width: int) -> pd.DataFrame | None:
+    """The cells from byte `start` on, quickly, if every line has `width` of them."""
+    names, quoted = [str(number) for number in range(width)], content.find(b'"', start) >= 0
+    if quoted and f'{separator} "'.encode() in content[: start + 10_000]:
         return None
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(body.encode()),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
+            pa.BufferReader(memoryview(content)[start:]),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
             pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False
+            ),
         )
     except pa.ArrowInvalid:
         return None
-    if table.num_rows != body.count("\n") + (not body.endswith("\n")):
+    if quoted and table.num_rows != content.count(b"\n", start) + (not content.endswith(b"\n")):
         return None  # a quote spans lines
-    return pd.DataFrame({name: table[name].to_pandas().str.strip() for name in names})
+    strip = pc.ascii_trim_whitespace if content.isascii() else pc.utf8_trim_whitespace
+    # In one chunk, or each sample of a column would copy all of it.
+    return pd.DataFrame({name: strip(table[name]).combine_chunks().to_pandas() for name in names})
 
 
 def _ragged(body: str, separator: str) -> pd.DataFrame:

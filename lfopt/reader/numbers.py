@@ -1,6 +1,5 @@
 """Cells as numbers, whatever marks they use."""
 
-import contextlib
 import re
 from dataclasses import dataclass
 
@@ -9,7 +8,7 @@ import pyarrow as pa
 
 from lfopt.arrays import Array
 from lfopt.errors import DataError, listing
-from lfopt.reader.table import Column, Log, Table, factorize, is_text, spread
+from lfopt.reader.table import Column, Log, Table, cast, factorize, is_text, spread
 
 _MISSING = frozenset(
     {
@@ -41,6 +40,7 @@ _NUMBER = re.compile(
     rf"[-+\u2212(]?(\d+({_GAPS}\d{{3}})*|\d{{1,3}}([.,]\d{{2,3}})*[.,]\d{{3}})?([.,]\d*)?(e[-+]?\d+)?[-)]?",
     re.I,
 )
+_PLAIN = re.compile(r"-?\d{1,20}(\.\d{1,20})?")
 _UNCLEAR = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _OTHER = {".": ",", ",": "."}
 
@@ -52,8 +52,11 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number by some convention."""
-    bare = re.sub(_UNIT, "", cell.strip().strip("=\"'"))
-    return len(bare) < 60 and any(map(str.isdigit, bare)) and bool(_NUMBER.fullmatch(bare))
+    if _PLAIN.fullmatch(cell):
+        return True
+    if len(cell) > 60 or ":" in cell or not any(map(str.isdigit, cell)):
+        return False
+    return bool(_NUMBER.fullmatch(re.sub(_UNIT, "", cell.strip().strip("=\"'"))))
 
 
 def holds_numbers(column: Column) -> bool:
@@ -106,10 +109,14 @@ class Numbers:
         return values
 
     def _parse(self, name: str, column: Column) -> Array:
-        mark = self.decimal or self._decimal_mark(name)
-        if mark == ".":
-            with contextlib.suppress(pa.ArrowInvalid):
-                return _floats(column.mask(column == ""))
+        try:
+            plain = _floats(column)
+        except pa.ArrowInvalid:
+            plain = None
+        by_custom = "." if plain is not None and self.table.separator == "," else None
+        mark = self.decimal or by_custom or self._decimal_mark(name)
+        if mark == "." and plain is not None:
+            return plain
         group = rf"\{_OTHER[mark]}"
         bare = _bare(column)
         sound = bare.str.fullmatch(
@@ -192,4 +199,4 @@ def _evidence(cells: list[str]) -> str | None:
 
 
 def _floats(column: Column) -> Array:
-    return np.asarray(pa.array(column).cast(pa.float64()).to_numpy(zero_copy_only=False))
+    return cast(column, pa.float64())

@@ -60,7 +60,9 @@ def _fetch(source: str | os.PathLike[str] | IO[Any]) -> tuple[str, bytes]:
         path = Path(name).expanduser()
         if path.stat().st_size > limits.FILE_BYTES:
             raise refusal
-        with path.open("rb") as file:
+        if path.is_file():
+            return path.name, path.read_bytes()
+        with path.open("rb") as file:  # a pipe has no size to go by
             return path.name, _at_most(file, limits.FILE_BYTES, refusal)
     except OSError as error:
         raise DataError(f"Cannot read {name}: {error.strerror}. Check the path.") from error

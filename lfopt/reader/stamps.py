@@ -17,7 +17,7 @@ from lfopt.reader.cells import Cell
 from lfopt.reader.dates import read_dates
 from lfopt.reader.numbers import is_number
 from lfopt.reader.options import ReadOptions
-from lfopt.reader.table import Column, Log, factorize, is_text, spread
+from lfopt.reader.table import Column, Log, cast, factorize, is_text, spread
 
 Clock = NDArray[np.datetime64]
 Edge = Literal["start", "end"]
@@ -45,7 +45,9 @@ class Stamps:
     def plain(cls, clock: Clock, offset: float = np.nan) -> "Stamps":
         """Stamps that say nothing else."""
         size = len(clock)
-        return cls(clock.astype("M8[us]"), np.full(size, offset), np.zeros(size, dtype=bool))
+        return cls(
+            clock.astype("M8[us]", copy=False), np.full(size, offset), np.zeros(size, dtype=bool)
+        )
 
     def __getitem__(self, rows: Mask | NDArray[np.intp]) -> "Stamps":
         arrays = {name: part for name, part in vars(self).items() if isinstance(part, np.ndarray)}
@@ -115,18 +117,16 @@ def _typed(times: pd.DatetimeIndex) -> Stamps:
 
 def _iso(column: Column) -> Stamps | None:
     """The quick way, for a column that is ISO 8601 throughout."""
-    text = column.mask(column == "")
     with contextlib.suppress(pa.ArrowInvalid):
-        return Stamps.plain(_cast(text, None))
+        return Stamps.plain(cast(column, pa.timestamp("us")))
     with contextlib.suppress(pa.ArrowInvalid):
-        instants = _cast(text, "UTC")
-        clock = _cast(text.str.replace(r"(Z|[-+]\d\d:?\d\d|[-+]\d\d)$", "", regex=True), None)
-        return replace(Stamps.plain(clock), offset=(clock - instants) / np.timedelta64(1, "m"))
+        instants = cast(column, pa.timestamp("us", "UTC"))
+        ending = -1 if column.iloc[0].endswith("Z") else -len("+01:00")
+        clock = cast(column.str.slice(stop=ending), pa.timestamp("us"))
+        offset = (clock - instants) / np.timedelta64(1, "m")
+        if column.str.slice(ending, ending + 1 or None).isin(["Z", "+", "-", ""]).all():
+            return replace(Stamps.plain(clock), offset=offset)
     return None
-
-
-def _cast(text: Column, zone: str | None) -> Clock:
-    return np.asarray(pa.array(text).cast(pa.timestamp("us", zone)).to_numpy(zero_copy_only=False))
 
 
 def _serial(column: Column, log: Log) -> Stamps:

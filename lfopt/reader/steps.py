@@ -12,6 +12,10 @@ _ROUND = np.array([1, 5, 10, 15, 30, *(60 * np.array([1, 2, 5, 10, 15, 20, 30, 6
 
 def infer_step(times: pd.DatetimeIndex) -> Duration:
     """The usual distance between these times, which may have gaps and be in any order."""
+    if len(times) > 2 and not np.diff(times.asi8, 2).any():  # a tidy file needs no sorting
+        first = (times[1] - times[0]).total_seconds()
+        if 1 <= first <= 3600:
+            return Duration(round(first), "second")
     seconds = _distinct(times.as_unit("s").asi8)
     if len(seconds) < 2:
         raise DataError("There is only one time, so there is no series. Give more rows.")

@@ -42,16 +42,16 @@ def find_suspects(load: "pd.Series[float]", step: Duration) -> pd.DataFrame:
     """By time: the `reason` for each suspect reading, and the last reading that it `needs`."""
     values, times = load.to_numpy(dtype=float), pd.DatetimeIndex(load.index)
     usual = _usual(values, step)
-    needs, reasons = np.full(len(values), len(values)), np.zeros(len(values), dtype=object)
-    for verdict in (*_spikes(values, times, step, usual), *_stuck(values, step, usual)):
+    verdicts = [*_spikes(values, times, step, usual), *_stuck(values, step, usual)]
+    needs, which = np.full(len(values), len(values)), np.zeros(len(values), dtype=int)
+    for number, verdict in enumerate(verdicts):
         positions = np.arange(verdict.start, verdict.stop)
         known = np.maximum(positions, verdict.needs)
         sooner = (known < needs[positions]) & ~np.isnan(values[positions])
-        needs[positions[sooner]], reasons[positions[sooner]] = known[sooner], verdict.reason
+        needs[positions[sooner]], which[positions[sooner]] = known[sooner], number
     flagged = needs < len(values)
-    return pd.DataFrame(
-        {"reason": reasons[flagged], "needs": times[needs[flagged]]}, times[flagged]
-    )
+    reasons = [verdicts[number].reason for number in which[flagged].tolist()]
+    return pd.DataFrame({"reason": reasons, "needs": times[needs[flagged]]}, times[flagged])
 
 
 def _usual(values: Array, step: Duration) -> _Usual:
@@ -83,13 +83,15 @@ def _spikes(
     present = np.flatnonzero(~np.isnan(values))
     readings = values[present]
     change = np.diff(readings, prepend=readings[:1])
-    steepest = usual.steepest[present]
+    jumps = np.flatnonzero(np.abs(change) > _STEEPER * usual.steepest[present])
     within_day = step.seconds < DAY.seconds
 
     # Far beyond anything seen: known at once, so that even the last reading can be doubted.
-    low, high = usual.lowest[present], usual.highest[present]
-    wild = np.maximum(readings - high, low - readings) > 2 * np.maximum(high - low, np.abs(high))
-    for at in present[wild & (np.abs(change) > 2 * _STEEPER * steepest)].tolist():
+    places, landed = present[jumps], readings[jumps]
+    low, high = usual.lowest[places], usual.highest[places]
+    wild = np.maximum(landed - high, low - landed) > 2 * np.maximum(high - low, np.abs(high))
+    steep = np.abs(change[jumps]) > 2 * _STEEPER * usual.steepest[places]
+    for at in places[wild & steep].tolist():
         if not _recurs(values, at, at + 1, step):
             yield _Verdict(at, at + 1, usual.ready, "spike")
 
@@ -98,9 +100,8 @@ def _spikes(
 
     # A jump that is undone soon. A day's weather can move load by half, so days need more.
     longest, rise, fall = (3 * HOUR.steps(step), 0.35, 0.35) if within_day else (1, 0.8, 0.6)
-    jumps = np.flatnonzero(np.abs(change) > _STEEPER * steepest).tolist()
     recovered = -1
-    for out, back in itertools.pairwise(jumps):
+    for out, back in itertools.pairwise(jumps.tolist()):
         if out == recovered or back - out > longest or change[out] * change[back] > 0:
             continue
         before, after, inside = readings[out - 1], readings[back], readings[out:back]
@@ -141,8 +142,11 @@ def _stuck(values: Array, step: Duration, usual: _Usual) -> Iterator[_Verdict]:
     first_move = int(moved.argmax())
     for second, stop in _runs(np.diff(values, prepend=np.nan) == 0, least - 1):
         start = second - 1
-        if not _recurs(values, start, start + least, step):
-            yield _Verdict(start, stop, max(start + least - 1, first_move), "stuck meter")
+        # Load that rests at this floor on most days may well rest there for a day or two.
+        length = least * (3 if values[start] == usual.lowest[start] else 1)
+        if stop - start >= length and not _recurs(values, start, start + length, step):
+            needs = max(start + length - 1, first_move, usual.ready)
+            yield _Verdict(start, stop, needs, "stuck meter")
 
 
 def _recurs(values: Array, start: int, stop: int, step: Duration) -> bool:

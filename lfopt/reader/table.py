@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute
 from numpy.typing import NDArray
 
 from lfopt.data.series import Finding
@@ -81,6 +83,15 @@ def spread(column: Column, most: int = 200) -> Column:
     if not len(filled) and len(thinned) < len(column):
         filled = column[column != ""] if is_text(column) else column.dropna()
     return filled.iloc[:: max(1, len(filled) // most)]
+
+
+def cast(column: Column, kind: Any) -> NDArray[Any]:
+    """Text as a pyarrow type, at pyarrow's speed. A cell that is not one raises `ArrowInvalid`."""
+    cells = pa.array(column)
+    empty = pyarrow.compute.equal(cells, "")
+    if pyarrow.compute.any(empty).as_py():
+        cells = pyarrow.compute.if_else(empty, None, cells)
+    return np.asarray(cells.cast(kind).to_numpy(zero_copy_only=False))
 
 
 def factorize(column: Column) -> tuple[NDArray[np.intp], list[str]]:

@@ -30,6 +30,14 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
         ) from None
 
 
+def as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
+    """`decode`, as UTF-8. Most files are that already, and are not copied."""
+    if encoding is None and content.isascii() and b"\x00" not in content[:_SAMPLE]:
+        return content, "utf-8"
+    text, encoding = decode(content, encoding)
+    return text.encode(errors="replace"), encoding
+
+
 def _detect(content: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):

@@ -12,7 +12,7 @@ from lfopt.reader.axis import misfit
 from lfopt.reader.dates import UnclearOrder
 from lfopt.reader.numbers import holds_numbers
 from lfopt.reader.options import ReadOptions
-from lfopt.reader.stamps import Stamps, as_text, read_stamps, serial_unit
+from lfopt.reader.stamps import Clock, Stamps, as_text, read_stamps, serial_unit
 from lfopt.reader.table import Column, Log, Table, is_text, select, spread
 from lfopt.reader.time_of_day import PERIODS_A_DAY, add_time_of_day, number_in
 
@@ -55,10 +55,7 @@ def _read(table: Table, options: ReadOptions, zone: dt.tzinfo | None, log: Log) 
     dated = [name for name, kind in kinds.items() if kind == "date"]
     date, used = _date_column(frame, dated, kinds, table.name)
     stamps = read_stamps(date, options, zone, log)
-    known = stamps.clock[np.isfinite(stamps.clock)]
-    days = known.astype("M8[D]")
-    dates_only = (known - days == (known - days)[:1]).all()
-    if dates_only and (len(np.unique(days)) < 0.9 * len(days) or (len(kinds) == 2 and named)):
+    if _lacks_times(stamps.clock, told=named is not None and len(named) > 1):
         spare = {name: kind for name, kind in kinds.items() if name not in used}
         if clock := _clock_column(frame, spare, named is not None):
             minute = next((name for name in spare if words.MINUTE.only(name)), None)
@@ -71,13 +68,21 @@ def _read(table: Table, options: ReadOptions, zone: dt.tzinfo | None, log: Log) 
     log.role(f"Time: {', '.join(map(repr, used))}", "--time")
 
     readable = np.isfinite(stamps.clock)
-    _account_for(frame, date, readable, used, log)
-    frame, stamps = frame[readable], stamps[readable]
+    if not readable.all():
+        _account_for(frame, date, readable, used, log)
+        frame, stamps = frame[readable], stamps[readable]
     _check_years(stamps, frame.index, log)
     idle = [
         n for n in names if n in dated or any(part.only(n) for part in (*_CALENDAR, words.TIME))
     ]
     return Timed(replace(table, cells=frame.drop(columns=list({*used, *idle}))), stamps)
+
+
+def _lacks_times(clock: Clock, told: bool) -> bool:
+    """Whether these are bare dates that repeat, so that another column tells the time of day."""
+    known = clock[np.isfinite(clock)]
+    times = known.view(np.int64) % (86_400 * 10**6)
+    return bool((times == times[:1]).all()) and (told or len(np.unique(known)) < 0.9 * len(known))
 
 
 def _kind(column: Column, named: bool) -> str:
@@ -185,8 +190,6 @@ def _account_for(
     frame: pd.DataFrame, date: Column, readable: np.ndarray, used: list[str], log: Log
 ) -> None:
     """Rows without a time are skipped if they are blank, notes or a footer, and else an error."""
-    if readable.all():
-        return
     if not readable.any():
         raise DataError(
             f"The times in {listing(map(repr, used))} cannot be read, such as {date.iloc[0]!r}. "
@@ -217,7 +220,7 @@ def _account_for(
 
 
 def _check_years(stamps: Stamps, rows: "pd.Index[int]", log: Log) -> None:
-    first, last = (np.datetime64(f"{year}-01-01") for year in limits.YEARS)
+    first, last = (np.datetime64(f"{year}-01-01", "us") for year in limits.YEARS)
     if (stray := (stamps.clock < first) | (stamps.clock >= last)).any():
         raise DataError(
             f"The time {stamps.clock[stray][0].astype('M8[m]')} lies outside the years "

@@ -29,7 +29,7 @@ def ranking(run: Run, palette: Palette) -> Section:
         "Among best is the 95% model confidence set. CPU time counts shared parts in full."
     )
     panels = [Panel("Scores", caption, {"": ranking_table(run)} if len(table) else {}, wide=True)]
-    tested = table[table["margin"].notna()].head(30)
+    tested = table[table["margin"].notna()].head(20)
     if len(tested) > 1:
         margins = {"array": tested["margin"].to_numpy(), "color": charts.GREY, "thickness": 1.2}
         marker = {"color": [palette.colour(name) for name in tested["model"]], "size": 9}

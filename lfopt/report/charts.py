@@ -77,7 +77,8 @@ def figure(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: 
             "height": 340,
             "margin": {"l": 8, "r": 12, "t": 12, "b": 8},
             "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
-            "legend": legend,
+            "legend": legend | {"tracegroupgap": 0},
+            "showlegend": True,
             "hoverlabel": {"namelength": -1},
         }
         | layout,

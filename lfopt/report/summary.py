@@ -57,7 +57,8 @@ def verdict(run: Run) -> list[str]:
         count, needed = len(losses.by_origin), FEWEST_ORIGINS * losses.overlap
         short = f"it has {count} origin{'s' * (count != 1)}, and needs at least {needed}"
         return [lead, f"The test is too short to tell a difference from noise: {short}."]
-    beaten = others["p_value"] < LEVEL
+    # The first was picked as the best, which flatters a test against it: the set must agree.
+    beaten = (others["p_value"] < LEVEL) & ~others["among_best"].astype(bool)
     lines = [lead]
     if not beaten.all():
         lines.append(f"Its lead over {listing(others['model'][~beaten])} may be noise.")
