@@ -58,7 +58,7 @@ TASK = (
     Flag("aggregate", "mean|max|sum", "How readings make one step."),
     Flag("issue", "HH:MM", "Forecast from tomorrow on, with load up to this time today."),
     Flag("start", "DATE", "Forecast from this date or time, and not from the last reading."),
-    Flag("quantiles", "LEVELS", "Levels to give, such as 0.05,0.5,0.95."),
+    Flag("quantiles", "LEVELS", "Levels to give, such as 0.05,0.5,0.95, or none."),
     Flag("use", "NAME", "The forecaster; auto by default."),
     Flag("config", "TOML", "A config with one model, such as `lfopt recipe` prints."),
     Flag("seed", "N", "The seed of every random choice."),
@@ -82,7 +82,9 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     """The flags that were set, as keyword arguments."""
     values = {name: value for name, value in options.items() if value not in (None, [])}
     if "quantiles" in values:
-        values["quantiles"] = values["quantiles"].split(",")
+        values["quantiles"] = (
+            [] if values["quantiles"] == "none" else values["quantiles"].split(",")
+        )
     single = {
         n: v[0]
         for n, v in values.items()

@@ -9,5 +9,4 @@ from lfopt.cli import flags, terminal
 @flags.with_flags(*flags.TASK, *flags.READER)
 def recipe(files: flags.Files, **options: Any) -> None:
     """Print what `auto` is made of for a file, as a config to edit."""
-    source = files[0] if len(files) == 1 else files
-    terminal.show(lfopt.recipe(source, **flags.given(options)).rstrip())
+    terminal.show(lfopt.recipe(files, **flags.given(options)).rstrip())

@@ -11,8 +11,7 @@ from lfopt.arrays import Array
 from lfopt.data.task import Task
 from lfopt.data.views import Future, History
 from lfopt.errors import ModelError, explain
-from lfopt.evaluation.fitting import Fit, Hindsight
-from lfopt.evaluation.holdout import HINDSIGHT
+from lfopt.evaluation.fitting import HINDSIGHT, Fit, Hindsight
 from lfopt.evaluation.replay import Replay, assemble, checked, predict
 from lfopt.interfaces.forecaster import Forecaster
 from lfopt.jobs.identity import Seed, digest
@@ -51,11 +50,12 @@ class Backtest(Job):
         return digest("backtest", fit.key, len(self.history), origins, self.explained)
 
     def run(self) -> Tested:
-        model = self.forecaster
+        model, notes = self.forecaster, set[str]()
         for number, origin in enumerate([*self.earlier, self.origins[0]]):
             (outcome,) = require([self._fit(model, origin, warm=number > 0)])
             model = outcome.unwrap()
-        if self.hindsight and HINDSIGHT not in outcome.notes:
+            notes.update(outcome.notes)
+        if self.hindsight and HINDSIGHT not in notes:
             raise ModelError(
                 "This model makes no choice on validation data, so hindsight has nothing to "
                 "repeat. Remove `hindsight`."
@@ -85,7 +85,17 @@ def quantiles_of(model: Forecaster, history: History, future: Future) -> dict[fl
 
 def _tables(model: Forecaster, history: History, future: Future) -> dict[str, pd.DataFrame]:
     try:
-        return {str(name): pd.DataFrame(t) for name, t in model.explain(history, future).items()}
+        return {str(name): _flat(table) for name, table in model.explain(history, future).items()}
     except Exception as error:  # the forecasts are worth more than their explanation
         note(f"It could not explain itself: {explain(error)}")
         return {}
+
+
+def _flat(table: pd.DataFrame) -> pd.DataFrame:
+    """With a named index as columns, and a different name in text for each column."""
+    table = pd.DataFrame(table)
+    table = table.reset_index(drop=not any(table.index.names), allow_duplicates=True)
+    names = [str(name) for name in table.columns]
+    return table.set_axis(
+        [f"{n} {i}" if n in names[:i] else n for i, n in enumerate(names)], axis=1
+    )

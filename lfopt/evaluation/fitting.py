@@ -14,7 +14,9 @@ from lfopt.data.views import History
 from lfopt.errors import DataError, LfoptError
 from lfopt.interfaces.forecaster import Forecaster
 from lfopt.jobs.identity import Seed, digest, fingerprint, stamp, stamp_of
-from lfopt.jobs.job import Job, current, require
+from lfopt.jobs.job import Job, current, noted, require
+
+HINDSIGHT = "Hindsight: its choices were made on the test span."
 
 
 @dataclass(frozen=True)
@@ -68,14 +70,22 @@ def fit_all(
 
     The caller may be stopped here and started again, so ask before doing slow work.
     """
-    seed = getattr(current(), "seed", Seed())
-    outcomes = require([Fit(each, history, task, seed, warm) for each in forecasters])
+    outcomes = require([Fit(each, history, task, _seed(), warm) for each in forecasters])
     return [outcome.error or outcome.value for outcome in outcomes]
 
 
 def fit(forecaster: Forecaster, history: History, task: Task, *, warm: bool = False) -> Forecaster:
-    """`fit_all` for one forecaster, whose error is raised."""
-    (result,) = fit_all([forecaster], history, task, warm=warm)
-    if isinstance(result, LfoptError):
-        raise result
-    return result
+    """`fit_all` for one forecaster, whose error is raised.
+
+    A wrapper that has made no choice of its own passes any hindsight on to it.
+    """
+    job = current()
+    wrapper = isinstance(job, Fit) and len(job.history) == len(history) and not noted(HINDSIGHT)
+    hindsight = getattr(job, "hindsight", None) if wrapper else None
+    (outcome,) = require([Fit(forecaster, history, task, _seed(), warm, hindsight)])
+    fitted: Forecaster = outcome.unwrap()
+    return fitted
+
+
+def _seed() -> Seed:
+    return getattr(current(), "seed", Seed())

@@ -11,12 +11,11 @@ from lfopt.data.duration import DAY, WEEK, YEAR, Duration
 from lfopt.data.task import Task
 from lfopt.data.views import Future, History
 from lfopt.errors import DataError, LfoptError
-from lfopt.evaluation.fitting import Fit, fit_all
+from lfopt.evaluation.fitting import HINDSIGHT, Fit, fit_all
 from lfopt.evaluation.replay import Replay, Replaying
 from lfopt.interfaces.forecaster import Forecaster
 from lfopt.jobs.job import current, note, require
 
-HINDSIGHT = "Hindsight: its choices were made on the test span."
 _SHARE = 0.25
 _MOST_ORIGINS = 400
 
@@ -63,9 +62,14 @@ class Holdout:
         ]
 
 
-def hold_out(history: History, task: Task, span: Duration | None = None) -> Holdout:
-    """Set aside the last `span` of history. The default is a quarter of it, and at most a year
-    or two horizons, whichever is longer."""
+def hold_out(
+    history: History, task: Task, span: Duration | None = None, *, choosing: bool = True
+) -> Holdout:
+    """Set aside the last `span` of history.
+
+    The default is a quarter of it, and at most a year or two horizons, whichever is longer.
+    Hindsight applies only to a span that is for `choosing`.
+    """
     if span is None:
         longest = max(YEAR.steps(history.step), 2 * task.horizon.steps(history.step))
         least = task.stride.steps(history.step) * (2 if task.issue else 1)
@@ -79,7 +83,7 @@ def hold_out(history: History, task: Task, span: Duration | None = None) -> Hold
             f"{history.end}. Give more history, or change the model's `validation`."
         )
     job = current()
-    if isinstance(job, Fit) and job.hindsight:
+    if choosing and isinstance(job, Fit) and job.hindsight:
         note(HINDSIGHT)
         return Holdout(training, job.hindsight.history, job.hindsight.origins, task, hindsight=True)
     return Holdout(training, history, _thin(origins, task), task)

@@ -136,7 +136,7 @@ def pairwise_ranks(costs: pd.DataFrame) -> pd.DataFrame:
 
 def _alike(first: Array, second: Array) -> bool:
     """Whether losses agree to three digits at every origin, as when two searches end alike."""
-    return bool(np.abs(first - second).max() <= 1e-3 * np.abs(first).mean())
+    return bool(np.abs(first - second).max() <= max(1e-3 * np.abs(first).mean(), 1e-4))
 
 
 def _bandwidth(centred: Array) -> int:

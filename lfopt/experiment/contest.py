@@ -57,8 +57,7 @@ class Contest:
     def jobs(self, row: Row, repeat: int) -> list[Backtest]:
         """A model's backtests, one for each fit."""
         fits = self.schedule.fits
-        # Hindsight concerns the model's own choices, which a wrapper would hide.
-        forecaster = row.forecaster if row.hindsight else with_quantiles(row.forecaster, self.task)
+        forecaster = with_quantiles(row.forecaster, self.task)
         return [
             Backtest(
                 forecaster,
@@ -89,7 +88,11 @@ class Contest:
         actual = self.series.actual[positions]
         frame.insert(3, "actual", actual)
         scores = point_scores(frame["forecast"].to_numpy(), actual)
-        if bands := {level: frame[column_of(level)].to_numpy() for level in parts[-1].quantiles}:
+        # If the task names levels, every model is scored on just those.
+        levels = [
+            q for q in parts[-1].quantiles if q in self.task.quantiles or not self.task.quantiles
+        ]
+        if bands := {level: frame[column_of(level)].to_numpy() for level in levels}:
             scores |= quantile_scores(bands, actual)
         remarks = {"suspect": int(self.series.suspect[positions].sum()), "hindsight": row.hindsight}
         results.scores.append(who | scores | remarks | {"weather": self.task.weather})
@@ -129,8 +132,6 @@ class Contest:
 
 def _labelled(table: pd.DataFrame, who: dict[str, Any]) -> pd.DataFrame:
     """The table with whose it is in front."""
-    if any(table.index.names):
-        table = table.reset_index()
     table = table.rename(columns=lambda name: f"its {name}" if name in who else str(name))
     return pd.concat([pd.DataFrame(who, index=table.index), table], axis=1)
 

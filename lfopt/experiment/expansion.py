@@ -88,7 +88,13 @@ def _each(table: Mapping[str, Any], kind: type[Component] | None) -> list[Any]:
     if each == "*":
         if kind is None:
             raise ConfigError('each = "*" is for options that take a plugin. List the values.')
-        return list(installed().names(kind.kind))
+        classes = {
+            name: installed().find(kind.kind, name).cls for name in installed().names(kind.kind)
+        }
+        # One that needs options, as an ensemble needs members, cannot be given by name alone.
+        return [
+            n for n, cls in classes.items() if not any(o.required for o in options_of(cls).values())
+        ]
     if isinstance(each, Mapping):
         return _range(each)
     if not isinstance(each, list | tuple | range) or not each:

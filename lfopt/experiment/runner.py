@@ -5,7 +5,6 @@ import os
 import platform
 import time
 from collections.abc import Iterator, Mapping
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +16,10 @@ from lfopt.experiment.config import Config, ConfigSource, Row
 from lfopt.experiment.contest import Contest, Results
 from lfopt.interfaces.forecaster import Forecaster
 from lfopt.jobs import workers
+from lfopt.jobs.identity import classes_in, library_versions
 from lfopt.jobs.job import Outcome
 from lfopt.jobs.scheduler import Progress, Scheduler
 from lfopt.reader.read import Source, read_all
-from lfopt.registry.component import parts_of
 from lfopt.registry.discovery import installed
 from lfopt.registry.options import plain
 from lfopt.report.page import report_files
@@ -28,10 +27,6 @@ from lfopt.results import folder
 from lfopt.results.run import FORECAST_COLUMNS, SCORE_COLUMNS, Run
 
 _BASELINE = "seasonal-naive"
-_LIBRARIES = (
-    *("numpy", "scipy", "pandas", "numba", "lightgbm", "scikit-learn", "statsmodels"),
-    *("pymoo", "pyswarms", "deap", "scikit-fuzzy", "holidays"),
-)
 
 
 def compare(
@@ -122,12 +117,11 @@ def _in_order(ended: Iterator[tuple[int, list[Outcome]]]) -> Iterator[tuple[int,
 
 
 def _info(config: Config, rows: list[Row], contests: list[Contest]) -> dict[str, Any]:
-    classes = {type(part) for row in rows for part in parts_of(row.forecaster)}
-    entries = [entry for entry in installed().entries.values() if entry.cls in classes]
-    versions = {"python": platform.python_version()}
-    for package in ("lfopt", *sorted({e.package for e in entries if e.package}), *_LIBRARIES):
-        with contextlib.suppress(PackageNotFoundError):
-            versions[package] = version(package)
+    classes = {cls for row in rows for cls in classes_in(row.forecaster)}
+    plugins = {
+        e.package: e.version for e in installed().entries.values() if e.package and e.cls in classes
+    }
+    versions = {"python": platform.python_version(), **plugins, **library_versions()}
     models = {row.name: row.forecaster.spec(defaults=True) for row in rows}
     tables = {"data": config.data, "task": config.task, "test": config.test}
     return {

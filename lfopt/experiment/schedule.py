@@ -40,6 +40,10 @@ class TestSettings:
     warm: bool = False
     """Whether a refit goes on from the last fit, which is quicker, or starts afresh."""
 
+    def __post_init__(self) -> None:
+        if self.warm and self.refit == "never":
+            raise ConfigError('It is about refits. Add refit = "30 days", or remove it.', "warm")
+
     def schedule(self, series: Resampled, task: Task) -> Schedule:
         """The test of this series."""
         history, present = series.history, np.flatnonzero(~np.isnan(series.actual))

@@ -22,6 +22,8 @@ class Trainer(Component):
     kind: ClassVar[str] = "trainer"
     usual_epochs: ClassVar[int] = 1000
     """How many epochs a network allows this trainer, unless the user says otherwise."""
+    resumes: ClassVar[bool] = True
+    """Whether a few more epochs catch up with new rows. If not, a refit trains afresh."""
 
     @abstractmethod
     def train(self, training: Training, rng: np.random.Generator) -> None:

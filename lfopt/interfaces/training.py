@@ -160,8 +160,15 @@ class Training:
 
     def run(self, trainer: "Trainer", rng: np.random.Generator) -> Array:
         """Let `trainer` work, and return the best weights. Divergence raises `ModelError`."""
+        train: Callable[..., object] = trainer.train
+        returned = None
         with contextlib.suppress(TrainingOver), np.errstate(all="ignore"):
-            trainer.train(self, rng)
+            returned = train(self, rng)
+        if returned is not None and not self.epoch:
+            raise ModelError(
+                f"{trainer.label()} reported no weights. Call training.report(weights) after each "
+                "epoch; what `train` returns is not used."
+            )
         self.stop()
         if self.reason == "diverged":
             raise ModelError(

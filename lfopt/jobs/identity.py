@@ -3,9 +3,11 @@
 import functools
 import hashlib
 import json
+import re
 import sys
 import uuid
 from dataclasses import dataclass, field
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +17,11 @@ from lfopt.registry.component import Component, parts_of
 from lfopt.registry.discovery import installed
 from lfopt.registry.options import plain
 from lfopt.storage.codec import STAMP, Encoder
+
+_LIBRARIES = (
+    *("numpy", "scipy", "pandas", "numba", "lightgbm", "scikit-learn", "statsmodels"),
+    *("pymoo", "cma", "pyswarms", "deap", "scikit-fuzzy", "holidays"),
+)
 
 
 def digest(*parts: object) -> str:
@@ -63,9 +70,22 @@ def stamp_of(model: Component) -> Stamp:
 
 
 def fingerprint(component: Component) -> str:
-    """A digest of a component's options and of the code of all its parts."""
-    code = sorted({_code(type(part)) for part in parts_of(component)})
-    return digest(component, code, _folder(Path(__file__).parents[1]))
+    """A digest of a component's options, and of the code of all its parts."""
+    code = sorted(set(map(_code, classes_in(component))))
+    return digest(component, code, _folder(Path(__file__).parents[1]), library_versions())
+
+
+def classes_in(component: Component) -> set[type]:
+    """The classes of a component's parts, and of any that its options name, as a search's may."""
+    names = set(re.findall(r'"([^"]+)"', json.dumps(component.spec(defaults=True))))
+    named = {entry.cls for entry in installed().entries.values() if entry.name in names}
+    return named | {type(part) for part in parts_of(component)}
+
+
+@functools.cache
+def library_versions() -> dict[str, str]:
+    """The versions of the libraries that results depend on."""
+    return {library: version(library) for library in _LIBRARIES}
 
 
 def _content(model: Component) -> str:

@@ -130,6 +130,12 @@ def note(message: str) -> None:
         logging.getLogger("lfopt").info(message)
 
 
+def noted(message: str) -> bool:
+    """Whether the job at work has itself made this note."""
+    scope = _SCOPE.get()
+    return scope is not None and message in scope.notes
+
+
 def one_thread() -> Any:
     """Limits BLAS to one thread: jobs fill the cores, and sums keep one order on any of them."""
     return _blas().limit(limits=1)

@@ -11,6 +11,7 @@ from lfopt.data.duration import DAY
 from lfopt.data.series import LoadData
 from lfopt.errors import DataError, LfoptError, listing
 from lfopt.evaluation.fitting import Fit
+from lfopt.evaluation.holdout import hold_out
 from lfopt.evaluation.intervals import with_quantiles
 from lfopt.interfaces.forecaster import Forecaster
 from lfopt.jobs import workers
@@ -67,13 +68,14 @@ def recipe(data: Source, **options: Any) -> str:
     task, (history, _) = situation.task, situation.split()
     parts = with_quantiles(_forecaster(request), task).recipe(history, task)
     spec = parts.spec()
-    path = {"path": str(Path(data).resolve())} if isinstance(data, str | os.PathLike) else {}
+    files = {"path": _paths(data), "weather": _paths(request.reader.get("weather"))}
+    reader = {name: value for name, value in (request.reader | files).items() if value is not None}
     settings = {name: value for name, value in plain(task, defaults=True).items() if value}
     if "weather" not in request.given:
         del settings["weather"]
     config = {
         "seed": request.seed,
-        "data": path | plain(_reusable(request.reader)),
+        "data": plain(reader),
         "task": settings,
         "models": {"recipe": spec if isinstance(spec, dict) else {"use": spec}},
     }
@@ -130,13 +132,16 @@ def _train(
         for name, each in situations.items()
         if name in forecasters
     }
-    model = Model(fitted, plain(_reusable(request.reader)), failures)
+    zone = next(iter(fitted.values())).origin.tz
+    reader = {name: value for name, value in request.reader.items() if name != "weather"}
+    model = Model(fitted, ({"timezone": str(zone)} if zone else {}) | plain(reader), failures)
     return model, {name: outcomes[name].error or data for name, data in series.items()}
 
 
 def _plan(data: LoadData, request: Request, now: bool) -> Situation:
     """What to fit for. If the forecast is due `now`, it can use only the weather that is given."""
     situation = Situation.of(data, request.task.resolve(data), request.start)
+    situation = _with_band(situation, request)
     task, end = situation.task, data.step.after(data.last_reading)
     tomorrow = situation.origin == DAY.after(DAY.floor(end)) and end != DAY.floor(end)
     if request.start and tomorrow and task.stride == DAY and not task.issue:
@@ -156,9 +161,24 @@ def _plan(data: LoadData, request: Request, now: bool) -> Situation:
     return situation
 
 
+def _with_band(situation: Situation, request: Request) -> Situation:
+    """Every forecast has an 80% band, unless the user says otherwise or history is too short."""
+    if "quantiles" in request.given or _forecaster(request).gives_quantiles:
+        return situation
+    try:
+        hold_out(situation.split()[0], situation.task)
+    except DataError:
+        LOG.warning("There is too little history for a band.")
+        return situation
+    return replace(situation, task=replace(situation.task, quantiles=(0.1, 0.9)))
+
+
 def _forecaster(request: Request) -> Forecaster:
     return request.forecaster or Forecaster.build(_DEFAULT)
 
 
-def _reusable(reader: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in reader.items() if name != "weather"}
+def _paths(source: object) -> str | list[str] | None:
+    """A source as a config would name it, if it is made of files."""
+    parts = source if isinstance(source, list | tuple) else [source]
+    paths = [str(Path(part).resolve()) for part in parts if isinstance(part, str | os.PathLike)]
+    return None if not paths else paths[0] if len(paths) == 1 else paths

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from lfopt.data.duration import DAY, Duration
+from lfopt.data.duration import DAY, Duration, localize
 from lfopt.data.series import LoadData
 from lfopt.data.task import Task
 from lfopt.data.views import Future, History
@@ -38,6 +38,11 @@ class Fitted:
             raise DataError(
                 f"The model was fitted on readings {self.step} apart, and these are {data.step} "
                 f"apart. Give --step '{self.step}' if that is longer, or fit a new model."
+            )
+        if str(data.times.tz) != str(self.origin.tz):
+            raise DataError(
+                f"The model was fitted on times in {self.origin.tz or 'no zone'}, and these are in "
+                f"{data.times.tz or 'no zone'}. Read them as then, or fit a new model."
             )
         have = [*data.weather.columns, *data.events.columns]
         if missing := [name for name in (*self.weather, *self.events) if name not in have]:
@@ -77,13 +82,13 @@ class Fitted:
         return self.forecaster.explain(*self._rounds(situation)[-1])
 
     def _rounds(self, situation: Situation) -> list[tuple[History, Future]]:
-        """One view; or, from a time of day that it has not learned, two that cover the horizon."""
+        """One view; or, from a time of day that it has not learned, more that cover the horizon."""
         history, origin = situation.history(), situation.origin
         own = origin
         if self.task.stride == DAY and history.step.unit == "second":
-            clock = self.origin.tz_localize(None).time()
-            today = history.times[history.times <= origin][-2 * DAY.steps(history.step) :]
-            own = max((time for time in today if time.time() == clock), default=origin)
+            today = pd.Timestamp.combine(origin.date(), self.origin.time())
+            starts = [localize(clock, origin.tz) for clock in (today, DAY.before(today))]
+            own = max(start for start in starts if start <= origin)
         past, future = self.task.split(history, own)
         if own == origin or future.end >= history.end:
             return [(past, future)]
@@ -92,12 +97,13 @@ class Fitted:
             f"forecast, and its band is too narrow. One fitted on data that ends at {origin:%H:%M} "
             "would do better."
         )
-        known = int(history.times.searchsorted(origin))
-        assumed = predict(self.forecaster, past, future)[known - len(past) :]
-        return [
-            (past, future),
-            self.task.split(history._assuming(known, np.array(assumed)), future.end),
-        ]
+        rounds, known = [(past, future)], int(history.times.searchsorted(origin))
+        while future.end < history.end:
+            assumed = predict(self.forecaster, past, future)[known - len(past) :]
+            history, known = history._assuming(known, np.array(assumed)), known + len(assumed)
+            past, future = self.task.split(history, future.end)
+            rounds.append((past, future))
+        return rounds
 
     def _task(self, request: Request) -> Task:
         """Its own task, with a shorter horizon if one is asked for."""

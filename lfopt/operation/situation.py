@@ -83,8 +83,15 @@ class Situation:
         return self.task.split(self.history(), self.origin)
 
     def supplied(self) -> list[str]:
-        """The weather columns that have any value after the issue time."""
-        ahead = self.data.weather[self.data.times >= self._unread]
+        """The weather columns that run on past the load, by more than an export's usual lag."""
+        data = self.data
+        end = max(data.step.after(data.last_reading), self._unread)
+        if self.issued < data.last_reading and self.end <= end:  # a day in the past
+            return list(data.weather.columns)
+        lag = min(_LONGEST_HOLE.seconds, (self.end - end).total_seconds() / 8)
+        ahead = data.weather[
+            data.times >= end + pd.Timedelta(seconds=lag // data.step.seconds * data.step.seconds)
+        ]
         return [str(name) for name, column in ahead.items() if column.notna().any()]
 
     def require_weather(self, remedy: str) -> list[str]:
@@ -141,10 +148,11 @@ def _strange(
     recent = past.dropna().iloc[-max(30, 30 * DAY.steps(step)) :]
     if not name.startswith("temperature") or len(recent) < 7:
         return []
-    margin = 0.5 * (recent.max() - recent.min())
-    if recent.min() - margin <= ahead.mean() <= recent.max() + margin:
-        return []
-    return [
-        f"Future {name} averages {ahead.mean():.1f}, far outside the recent {recent.min():.1f} to "
-        f"{recent.max():.1f}. Check that it is in the same unit."
-    ]
+    low, high = recent.min(), recent.max()
+    for value, reach in ((ahead.mean(), 0.5), (ahead.max(), 1.0), (ahead.min(), 1.0)):
+        if max(value - high, low - value) > reach * (high - low):
+            return [
+                f"Future {name} of {value:.1f} lies far outside the recent {low:.1f} to {high:.1f}."
+                " Check it, and that it is in the same unit."
+            ]
+    return []

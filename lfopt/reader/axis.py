@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lfopt.arrays import Mask
-from lfopt.data.duration import DAY, Duration, localize
+from lfopt.data.duration import DAY, MONTH, Duration, localize
 from lfopt.errors import DataError
 from lfopt.reader.options import ReadOptions
 from lfopt.reader.stamps import Stamps
@@ -19,16 +19,19 @@ def interval_starts(
     stamps: Stamps, options: ReadOptions, zone: dt.tzinfo | None, log: Log
 ) -> pd.DatetimeIndex:
     """The start of each row's interval; NaT where the clock skips that time."""
+    clock = pd.DatetimeIndex(stamps.clock)
     if np.isfinite(stamps.offset).any():
         times = _by_offset(stamps, zone, log)
         step = _own_step(times, options)
-        return step.before(times) if _at_end(stamps, times, step, options, log) else times
-    clock = pd.DatetimeIndex(stamps.clock)
+        if step.unit == "second":
+            return step.before(times) if _at_end(stamps, times, step, options, log) else times
+        # A date at midnight UTC is that date, not the evening before it.
+        dates = clock if clock.is_normalized else times.tz_localize(None)
+        return localize(_period_starts(dates, step, stamps, options, log), times.tz)
     step = _own_step(clock, options)
-    at_end = _at_end(stamps, clock, step, options, log)
     if step.unit != "second":
-        back = pd.Timedelta(days=step.count if step.unit == "day" else 1)  # into the month before
-        return localize(clock - back if at_end else clock, zone)
+        return localize(_period_starts(clock, step, stamps, options, log), zone)
+    at_end = _at_end(stamps, clock, step, options, log)
     starts = step.before(clock) if at_end else clock
     if zone is None:
         return starts
@@ -57,12 +60,27 @@ def _own_step(times: pd.DatetimeIndex, options: ReadOptions) -> Duration:
     return infer_step(times)
 
 
+def _period_starts(
+    dates: pd.DatetimeIndex, step: Duration, stamps: Stamps, options: ReadOptions, log: Log
+) -> pd.DatetimeIndex:
+    """A date within the first day or month of each period, for steps of a day or more."""
+    if step == DAY:
+        return step.before(dates) if options.stamps == "end" and dates.is_normalized else dates
+    last_days = step.unit == "month" and bool(dates.is_month_end.all())
+    if (options.stamps or ("end" if last_days else stamps.edge)) != "end":
+        return dates
+    log.assume(f"Each date is the last of its {step}", "--stamps")
+    if step.unit == "day":
+        return dates - pd.Timedelta(days=step.count - 1)
+    return MONTH.before(DAY.before(dates), step.count - 1)
+
+
 def _at_end(
     stamps: Stamps, times: pd.DatetimeIndex, step: Duration, options: ReadOptions, log: Log
 ) -> bool:
     if stamps.edge == "start" and (stamps.days is not None or options.stamps != "end"):
         return False
-    if options.stamps or step.unit != "second":
+    if options.stamps:
         return options.stamps == "end"
     if stamps.edge == "end":
         log.assume("Times mark the end of their intervals, as the file shows", "--stamps")
@@ -101,7 +119,7 @@ def _by_clock(clock: pd.DatetimeIndex, marked: Mask, zone: dt.tzinfo) -> pd.Date
     day = twice.groupby(clock[rows].normalize())
     went_back = twice["clock"] < day["clock"].cummax()
     single = ~twice["clock"].duplicated(keep=False)
-    by_order = twice["clock"].duplicated() | (single & went_back)
+    by_order = (twice.groupby("clock").cumcount() % 2 == 1) | (single & went_back)
     first_pass[rows] = ~twice["marked"].where(day["marked"].transform("any"), by_order).to_numpy(
         bool
     )

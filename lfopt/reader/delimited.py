@@ -51,7 +51,7 @@ def read_delimited(blob: Blob, options: ReadOptions) -> Table:
     cells, findings = _within_header(cells, layout, blob.name), [*layout.findings]
     if encoding != "utf-8" and not options.encoding:
         findings.insert(0, Finding("assumption", f"The text is in {encoding}", "--encoding"))
-    return Table(blob.name, cells, separator, tuple(findings))
+    return Table(blob.name, cells, separator, tuple(findings), tuple(rows[layout.start]))
 
 
 def _cleaned(content: bytes, name: str) -> bytes:

@@ -64,9 +64,10 @@ def _snap(
     times: pd.DatetimeIndex, leading: Mask, step: Duration, given: bool, log: Log
 ) -> tuple[pd.DatetimeIndex, Mask]:
     """Each time's step on the grid, and whether it lies too far off to belong there."""
-    if step.unit == "second" and (np.diff(times.as_unit("us").asi8) == step.seconds * 10**6).all():
-        return times.as_unit("us"), np.zeros(len(times), dtype=bool)
     clock = times.tz_localize(None)
+    regular = (np.diff(times.as_unit("us").asi8) == step.seconds * 10**6).all()
+    if step.unit == "second" and regular and step.floor(times[0]) == times[0]:
+        return times.as_unit("us"), np.zeros(len(times), dtype=bool)
     if step.unit == "second":
         units, size = times.as_unit("us").asi8, step.seconds * 10**6
     else:

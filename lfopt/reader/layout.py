@@ -1,5 +1,6 @@
 """Where the table lies among title rows: its header, and its first row of data."""
 
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -56,7 +57,12 @@ def find_layout(rows: Sequence[Row], name: str) -> Layout:
     start = next(n for n, data in zip(numbers, is_data, strict=True) if n > header and data)
     skipped = sum(number < start for number in numbers) - 1
     text = f"The header is row {header + 1}; {skipped} title or unit rows are skipped"
-    headers = [cell.strip().lstrip("#").strip() for cell in rows[header]]
+    # A second row of headers may be all that tells the forecast from the actual.
+    telling = [
+        n for n in above if n == header or (abs(n - header) == 1 and any(map(_qualifies, rows[n])))
+    ]
+    levels = itertools.zip_longest(*(rows[number] for number in telling), fillvalue="")
+    headers = [" ".join(cells).strip().lstrip("#").strip() for cells in levels]
     while headers and not headers[-1]:
         headers.pop()
     return Layout(headers, start, (Finding("assumption", text),) if skipped else ())
@@ -92,6 +98,10 @@ def _can_head(row: Row, usual: dict[int, str]) -> bool:
     named = sum(column < len(row) and bool(row[column].strip()) for column in others)
     wordy = any(_kind(cell) == "text" for cell in row[:60]) or len(others) > 10
     return named >= max(1, len(others) / 2) and wordy
+
+
+def _qualifies(cell: str) -> bool:
+    return cell in words.FORECAST or cell in words.ACTUAL or words.LOAD.only(cell)
 
 
 def _headline(row: Row) -> tuple[int, int]:

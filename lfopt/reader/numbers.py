@@ -41,6 +41,7 @@ _NUMBER = re.compile(
     re.I,
 )
 _PLAIN = re.compile(r"-?\d{1,20}(\.\d{1,20})?")
+_DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d\d")
 _UNCLEAR = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _OTHER = {".": ",", ",": "."}
 
@@ -148,7 +149,9 @@ class Numbers:
         if not mark and unclear:
             others = (_evidence(_sample(column)) for _, column in cells.items() if is_text(column))
             custom = {(",", "."): ".", (",", ","): ".", (";", ","): ",", ("", "."): "."}
-            custom |= {("\t", "."): ".", ("|", "."): "."}
+            # Where dates are written 31.12.2020, a point within a number marks thousands.
+            if not any(_DOTTED_DATE.match(str(cell)) for cell in self.table.first_row):
+                custom |= {("\t", "."): ".", ("|", "."): "."}
             mark = next(filter(None, others), custom.get((self.table.separator, unclear[-4])))
             if not mark:
                 raise DataError(

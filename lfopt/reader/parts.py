@@ -3,20 +3,22 @@
 import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from lfopt.arrays import Array
 from lfopt.errors import DataError, listing
 from lfopt.reader import roles
 from lfopt.reader.axis import interval_starts
+from lfopt.reader.inputs import Inputs, event_values, input_columns, weather_values
 from lfopt.reader.numbers import Numbers
 from lfopt.reader.options import ReadOptions
 from lfopt.reader.stamps import as_text
 from lfopt.reader.table import Log, Table, matching, select
-from lfopt.reader.time_columns import read_time
+from lfopt.reader.timed import read_time
 from lfopt.reader.wide import lengthen
 
 
@@ -39,14 +41,15 @@ def load_parts(
     """The series in a table, by name."""
     timed = read_time(lengthen(table, log), options, zone, log)
     frame = timed.table.cells
-    key = roles.series_column(timed, options)
-    if key is None and options.series and not options.load:  # series side by side
+    keys = roles.series_columns(timed, options)
+    if not keys and options.series and not options.load:  # series side by side
+        select(options.series, list(frame.columns), "series or column", "--series")
         options = replace(options, load=options.series, series=None)
-    elif key is None and options.series not in (None, "*"):
+    elif not keys and options.series not in (None, "*"):
         raise DataError(f"--series: no column of {table.name} holds {options.series!r}. Remove it.")
-    others = frame.drop(columns=[key] if key else [])
+    others = frame.drop(columns=keys)
     loads = roles.load_columns(others, options, table.name, log)
-    inputs = roles.input_columns(others.drop(columns=loads), options, log)
+    inputs = input_columns(others.drop(columns=loads), options, log)
 
     def read(load: str, rows: NDArray[np.intp] | None, log: Log) -> Part:
         numbers = Numbers(timed.table, options.decimal, log)
@@ -57,16 +60,18 @@ def load_parts(
         times = interval_starts(stamps, options, zone, log)
         return Part(pd.DataFrame(columns, cells.index), times, list(inputs.events.values()))
 
-    if key is None:
+    if not keys:
         return {load: partial(read, load, None) for load in loads}
-    log.role(f"Series: {key!r}", "--series")
-    labels = as_text(frame[key])
+    log.role(f"Series: {listing(map(repr, keys))}", "--series")
+    labels = reduce(
+        lambda first, second: first + " " + second, (as_text(frame[key]) for key in keys)
+    )
     groups = {
         str(name): np.asarray(rows)
         for name, rows in labels.groupby(labels.to_numpy()).indices.items()
     }
     wanted = options.series or "*"
-    if isinstance(wanted, str) and wanted not in groups and matching(wanted, [key]):
+    if isinstance(wanted, str) and wanted not in groups and matching(wanted, keys):
         wanted = "*"
     return {
         f"{name} {load}" if len(loads) > 1 else name: partial(read, load, groups[name])
@@ -79,7 +84,7 @@ def weather_part(table: Table, options: ReadOptions, zone: dt.tzinfo | None, log
     """The inputs in a table that has no load."""
     timed = read_time(table, options, zone, log)
     frame = timed.table.cells
-    inputs = roles.input_columns(frame, options, log)
+    inputs = input_columns(frame, options, log)
     columns = _inputs(Numbers(timed.table, options.decimal, log), frame, inputs)
     if not columns:
         raise DataError(
@@ -103,6 +108,9 @@ def join(parts: list[Part]) -> Part:
     return Part(pd.concat([part.rows for part in parts]), times, events)
 
 
-def _inputs(numbers: Numbers, cells: pd.DataFrame, inputs: roles.Inputs) -> dict[str, np.ndarray]:
-    weather = {name: numbers.read(header, cells[header]) for header, name in inputs.weather.items()}
-    return weather | {name: roles.event_values(cells[h]) for h, name in inputs.events.items()}
+def _inputs(numbers: Numbers, cells: pd.DataFrame, inputs: Inputs) -> dict[str, Array]:
+    weather = {
+        name: weather_values(numbers.read(header, cells[header]), header, numbers.log)
+        for header, name in inputs.weather.items()
+    }
+    return weather | {name: event_values(cells[h]) for h, name in inputs.events.items()}

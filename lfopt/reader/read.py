@@ -1,5 +1,6 @@
 """The reader's stages, in order."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any, TypeAlias
@@ -15,6 +16,7 @@ from lfopt.reader.gather import Parts, gather
 from lfopt.reader.grid import to_grid
 from lfopt.reader.options import ReadOptions
 from lfopt.reader.parts import Reading, join, load_parts, weather_part
+from lfopt.reader.steps import infer_step
 from lfopt.reader.suspects import find_suspects
 from lfopt.reader.table import Log, Table, select
 from lfopt.reader.weather import join_weather
@@ -60,11 +62,17 @@ def read_all(
         select(options.inputs or (), [str(header) for header in headers], "column", "--inputs")
 
     found = [load_parts(table, options, zone, log) for table in tables]
+    # Files with one series each make one series, even if a header was renamed.
+    single = all(len(parts) == 1 for parts in found)
+    if (
+        single
+        and len({unit for (name,) in found for unit in re.findall(r"[kmg]wh?\b", name.lower())}) > 1
+    ):
+        names = listing(name for parts in found for name in parts)
+        raise DataError(f"The files give load in different units: {names}. Convert them to one.")
     readings: defaultdict[str, list[Reading]] = defaultdict(list)
     for parts in found:
         for name, reading in parts.items():
-            # Files with one series each make one series, even if a header was renamed.
-            single = all(len(parts) == 1 for parts in found)
             readings[next(iter(found[0])) if single else name].append(reading)
 
     series: dict[str, LoadData | DataError] = {}
@@ -91,12 +99,16 @@ def _series(
     events = part.events
     if weather:
         other = join([weather_part(table, shared, part.times.tz, log) for table in weather])
-        grid = to_grid(
-            other.rows,
-            other.times,
-            replace(shared, step=None if other.times.nunique() > 1 else step),
-            log,
-        )
+        # With a step given, observations between the usual ones are averaged in, not refused.
+        own_step = infer_step(other.times.dropna()) if other.times.nunique() > 1 else step
+        times = other.times
+        if (
+            options.stamps == "end"
+            and step.unit == "second"
+            and frame.columns.isin(other.rows.columns).any()
+        ):
+            times = step.before(times)  # as the same columns in the load's file have moved
+        grid = to_grid(other.rows, times, replace(shared, step=own_step), log)
         frame = join_weather(frame, step, *grid, other.events, log)
         events = list(dict.fromkeys(events + other.events))
     times = pd.DatetimeIndex(frame.index)
@@ -125,6 +137,11 @@ def _report(
 ) -> None:
     if (gaps := load.index[load.isna()]).size:
         log.repair(f"Gaps, never scored or trained on: {_spans(gaps, step)}")
+    changes = np.diff(load.dropna().to_numpy())
+    if len(changes) > 48 and (changes > 0).mean() > 0.5 and (changes < 0).mean() < 0.002:
+        log.repair(
+            "The load hardly ever falls. If it is a meter's running total, give its differences"
+        )
     for reason, flagged in suspects.groupby("reason"):
         text = f"Suspect ({reason}), kept out of training and peaks: {_spans(flagged.index, step)}"
         log.repair(text, "--suspects")

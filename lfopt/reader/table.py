@@ -69,6 +69,8 @@ class Table:
     cells: pd.DataFrame
     separator: str = ""
     findings: tuple[Finding, ...] = ()
+    first_row: tuple[str, ...] = ()
+    """As it stands in a text file, to tell the file's customs by."""
 
 
 def is_text(column: Column) -> bool:

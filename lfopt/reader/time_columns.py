@@ -1,88 +1,136 @@
-"""Stage 3: which columns tell the time, and what they say together."""
+"""Stage 3: which columns tell the time."""
 
-import datetime as dt
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from lfopt.errors import DataError, listing
-from lfopt.reader import cells, limits, words
-from lfopt.reader.axis import misfit
-from lfopt.reader.dates import UnclearOrder
+from lfopt.reader import cells, words
 from lfopt.reader.numbers import holds_numbers
 from lfopt.reader.options import ReadOptions
-from lfopt.reader.stamps import Clock, Stamps, as_text, read_stamps, serial_unit
+from lfopt.reader.stamps import as_text, serial_unit
 from lfopt.reader.table import Column, Log, Table, is_text, select, spread
-from lfopt.reader.time_of_day import PERIODS_A_DAY, add_time_of_day, number_in
+from lfopt.reader.time_of_day import PERIODS_A_DAY, number_in
 
 _HEAD = 3000  # rows that tell which of two columns is the finer
-_LONGEST_FOOTER = 50
-_CALENDAR = (words.YEAR, words.MONTH, words.DAY, words.HOUR, words.MINUTE, words.PERIOD)
+_CALENDAR = (
+    words.YEAR,
+    words.QUARTER,
+    words.MONTH,
+    words.DAY,
+    words.HOUR,
+    words.MINUTE,
+    words.PERIOD,
+    words.TIME,
+)
 
 
 @dataclass(frozen=True)
-class Timed:
-    """The rows that have a time, without the columns that tell it."""
+class TimeColumns:
+    """The columns of a table that may tell the time."""
 
     table: Table
-    stamps: Stamps
+    kinds: dict[str, str]
+    """Of each: whether it holds a "date", a "clock", a "count" of hours or periods, or none."""
+    named: bool
+    """Whether the user named them."""
 
+    @classmethod
+    def of(cls, table: Table, options: ReadOptions) -> "TimeColumns":
+        names = list(table.cells.columns)
+        named = select(options.time, names, "column", "--time") if options.time else []
+        return cls(
+            table, {n: _kind(table.cells[n], bool(named)) for n in named or names}, bool(named)
+        )
 
-def read_time(table: Table, options: ReadOptions, zone: dt.tzinfo | None, log: Log) -> Timed:
-    """Find the time in a table."""
-    try:
-        return _read(table, options, zone, log)
-    except UnclearOrder as unclear:
-        if zone is None:
-            raise
-        # A day on which the zone's clock changes may still settle it.
-        tries = {order: replace(options, dates=order) for order in unclear.orders}
-        misfits = {
-            o: misfit(_read(table, t, zone, log.branch()).stamps, zone) for o, t in tries.items()
-        }
-        best, *others = sorted(misfits, key=misfits.__getitem__)
-        if misfits[best] == misfits[others[0]]:
-            raise
-        log.assume(f"Dates run {best}, the order that agrees with the clock of {zone}", "--dates")
-        return _read(table, tries[best], zone, log)
+    def holding(self, kind: str) -> list[str]:
+        return [name for name, found in self.kinds.items() if found == kind]
 
+    def date(self, log: Log) -> tuple[Column, list[str]]:
+        """The dates, from one column or from year, month and day; and the columns used."""
+        if not self.holding("date"):
+            return self._from_parts()
+        name = self._finest_date()
+        column = self.table.cells[name]
+        if is_text(column) and (column.iloc[:_HEAD] == "").mean() > 0.75:
+            log.assume(f"Each date in {name!r} holds for the empty cells below it")
+            column = column.mask(column == "").ffill().fillna("")
+        return column, [name]
 
-def _read(table: Table, options: ReadOptions, zone: dt.tzinfo | None, log: Log) -> Timed:
-    frame, names = table.cells, list(table.cells.columns)
-    named = select(options.time, names, "column", "--time") if options.time else None
-    kinds = {name: _kind(frame[name], named is not None) for name in named or names}
-    dated = [name for name, kind in kinds.items() if kind == "date"]
-    date, used = _date_column(frame, dated, kinds, table.name)
-    stamps = read_stamps(date, options, zone, log)
-    if _lacks_times(stamps.clock, told=named is not None and len(named) > 1):
-        spare = {name: kind for name, kind in kinds.items() if name not in used}
-        if clock := _clock_column(frame, spare, named is not None):
-            minute = next((name for name in spare if words.MINUTE.only(name)), None)
-            minutes = frame[minute] if minute and minute != clock else None
-            stamps = add_time_of_day(stamps, frame[clock], minutes, options, zone, log)
-            used += [clock] if minutes is None else [clock, str(minute)]
-    if zones := [name for name in names if _is_zone(frame[name])]:
-        stamps, used = stamps.marked(frame[zones[0]], zone), [*used, zones[0]]
-    stamps = _with_headers(stamps, used, frame, dated, options, log)
-    log.role(f"Time: {', '.join(map(repr, used))}", "--time")
+    def time_of_day(self, used: list[str]) -> tuple[Column, Column | None, list[str]] | None:
+        """What tells the rows of one day apart, any minutes beside it, and the columns used."""
+        frame = self.table.cells
+        counts = [name for name in self.holding("count") if name not in used]
+        plain = [n for n in counts if self.named or n in words.HOUR or n in words.PERIOD]
+        candidates = (
+            self.holding("clock") or plain or [n for n in counts if _counts_a_day(frame[n])]
+        )
+        distinct = {name: frame[name].iloc[:_HEAD].nunique() for name in candidates}
+        ranks = {n: (words.MINUTE.only(n), -distinct[n], n in words.END) for n in candidates}
+        name = min(candidates, key=ranks.__getitem__, default=None)
+        if name is None or distinct[name] < 2:
+            return None
+        column, others = frame[name], [other for other in counts if other != name]
+        if half := next((n for n in frame.columns if _is_half(frame[n])), None):
+            return (as_text(column) + " " + frame[half]).rename(name), None, [name, half]
+        if minute := next((other for other in others if words.MINUTE.only(other)), None):
+            return column, frame[minute], [name, minute]
+        for part in (n for n in others if n in words.PERIOD and name in words.HOUR):
+            numbers = pd.to_numeric(as_text(frame[part]), errors="coerce")
+            if numbers.min() == 1 and numbers.max() in (2, 4, 6, 12):  # parts of the hour
+                return column, (numbers - 1) * 60 / numbers.max(), [name, part]
+        return column, None, [name]
 
-    readable = np.isfinite(stamps.clock)
-    if not readable.all():
-        _account_for(frame, date, readable, used, log)
-        frame, stamps = frame[readable], stamps[readable]
-    _check_years(stamps, frame.index, log)
-    idle = [
-        n for n in names if n in dated or any(part.only(n) for part in (*_CALENDAR, words.TIME))
-    ]
-    return Timed(replace(table, cells=frame.drop(columns=list({*used, *idle}))), stamps)
+    def zone(self) -> str | None:
+        """A column of offsets or abbreviations."""
+        frame = self.table.cells
+        return next((name for name in frame.columns if _is_zone(frame[name])), None)
 
+    def idle(self) -> list[str]:
+        """Columns that only speak of the time, and so can have no other role."""
+        spoken = [n for n in self.table.cells.columns if any(part.only(n) for part in _CALENDAR)]
+        return [*self.holding("date"), *spoken]
 
-def _lacks_times(clock: Clock, told: bool) -> bool:
-    """Whether these are bare dates that repeat, so that another column tells the time of day."""
-    known = clock[np.isfinite(clock)]
-    times = known.view(np.int64) % (86_400 * 10**6)
-    return bool((times == times[:1]).all()) and (told or len(np.unique(known)) < 0.9 * len(known))
+    def _finest_date(self) -> str:
+        frame, dated = self.table.cells.iloc[:_HEAD], self.holding("date")
+        dated = [name for name in dated if name not in words.RECORDED] or dated
+        # Within a tenth counts as equally fine: a local clock repeats an hour that UTC does not.
+        distinct = {name: frame[name].nunique() for name in dated}
+        finest = [name for name in dated if distinct[name] >= 0.9 * max(distinct.values())]
+        ranks = {n: (n in words.END, n in words.UTC, n not in words.START) for n in finest}
+        first, *rivals = [name for name in finest if ranks[name] == min(ranks.values())]
+        if any(not _same_dates(frame[first], frame[rival]) for rival in rivals):
+            raise DataError(
+                f"Several columns of {self.table.name} could be the time: "
+                f"{listing(map(repr, [first, *rivals]))}. Name one with --time."
+            )
+        return first
+
+    def _from_parts(self) -> tuple[Column, list[str]]:
+        frame = self.table.cells
+
+        def find(meaning: words.Words) -> str:
+            return next((name for name in self.kinds if meaning.only(name)), "")
+
+        year, quarter, month = map(find, (words.YEAR, words.QUARTER, words.MONTH))
+        day = find(words.DAY) or next(
+            (n for n in self.kinds if "".join(words.tokens(n)) == "dayofmonth"), ""
+        )
+        if not year or (day and not month):
+            raise DataError(
+                f"No column of {self.table.name} holds dates; they are "
+                f"{listing(map(repr, self.kinds), most=12)}. Name the column of time with --time, "
+                "or write it as 2024-01-31 13:00."
+            )
+        text = as_text(frame[year])
+        if quarter and not month:
+            return (text + " Q" + as_text(frame[quarter]).str.lstrip("Qq")).rename(year), [
+                year,
+                quarter,
+            ]
+        for name in (month, day):
+            text = text + "-" + (as_text(frame[name]) if name else "1")
+        return text.rename(year), [name for name in (year, month, day) if name]
 
 
 def _kind(column: Column, named: bool) -> str:
@@ -113,41 +161,6 @@ def _rises(sample: list[str]) -> bool:
     return len(set(sample)) > 5 and sample == sorted(sample) and all(map(str.isdigit, sample))
 
 
-def _date_column(
-    frame: pd.DataFrame, dated: list[str], kinds: dict[str, str], table: str
-) -> tuple[Column, list[str]]:
-    """The finest column of dates, or one made of year, month and day; and the columns it uses."""
-    parts = [next((name for name in kinds if part.only(name)), "") for part in _CALENDAR[:3]]
-    if dated:
-        # Within a tenth counts as equally fine: a local clock repeats an hour that UTC does not.
-        distinct = {name: frame[name].iloc[:_HEAD].nunique() for name in dated}
-        finest = [name for name in dated if distinct[name] >= 0.9 * max(distinct.values())]
-        name = min(finest, key=lambda name: (name in words.END, name in words.UTC))
-        return frame[name], [name]
-    if parts[0] and parts[1]:
-        year, month, day = (as_text(frame[name]) if name else "1" for name in parts)
-        text: Column = pd.Series(year + "-" + month + "-" + day, name="the date")
-        return text, [name for name in parts if name]
-    raise DataError(
-        f"No column of {table} holds dates; they are {listing(map(repr, kinds), most=12)}. Name "
-        "the column of time with --time, or write it as 2024-01-31 13:00."
-    )
-
-
-def _clock_column(frame: pd.DataFrame, kinds: dict[str, str], named: bool) -> str | None:
-    """The column that tells the rows of one day apart."""
-    counts = [name for name, kind in kinds.items() if kind == "count"]
-    candidates = [name for name, kind in kinds.items() if kind == "clock"] or [
-        name for name in counts if named or name in words.HOUR or name in words.PERIOD
-    ]
-    candidates = candidates or [name for name in counts if _counts_a_day(frame[name])]
-    distinct = {name: frame[name].iloc[:_HEAD].nunique() for name in candidates}
-    ranked = sorted(
-        candidates, key=lambda name: (words.MINUTE.only(name), -distinct[name], name in words.END)
-    )
-    return ranked[0] if ranked and distinct[ranked[0]] > 1 else None
-
-
 def _counts_a_day(column: Column) -> bool:
     numbers = {number_in(text) for text in as_text(column.iloc[:_HEAD]).unique()} - {None}
     return any(numbers in ({*range(count)}, {*range(1, count + 1)}) for count in PERIODS_A_DAY)
@@ -159,70 +172,19 @@ def _is_zone(column: Column) -> bool:
     return bool(marks) and all(mark in cells.ABBREVIATIONS or mark in offsets for mark in marks)
 
 
-def _with_headers(
-    stamps: Stamps,
-    used: list[str],
-    frame: pd.DataFrame,
-    dated: list[str],
-    options: ReadOptions,
-    log: Log,
-) -> Stamps:
-    """With what the headers add: that times end their intervals, or how they relate to UTC."""
-    header = " ".join(used)
-    if stamps.edge is None and (header in words.END) != (header in words.START):
-        stamps = replace(stamps, edge="end" if header in words.END else "start")
-    if np.isfinite(stamps.offset).any():
-        return stamps
-    if header in words.UTC:
-        _, _, rest = header.upper().replace("GMT", "UTC").partition("UTC")
-        minutes = cells.offset_minutes(rest.split(")")[0].split("]")[0].strip()) or 0
-        return replace(stamps, offset=np.full(len(frame), float(minutes)))
-    for name in dated:
-        if name in words.UTC and (name in words.END) == (header in words.END):
-            universal = read_stamps(frame[name], options, None, log.branch()).clock
-            offset = (stamps.clock - universal) / np.timedelta64(1, "m")
-            if not (np.abs(offset) > 14 * 60).any():
-                return replace(stamps, offset=offset)
-    return stamps
+def _is_half(column: Column) -> bool:
+    return is_text(column) and set(spread(column).str.upper().str.replace(".", "")) == {"AM", "PM"}
 
 
-def _account_for(
-    frame: pd.DataFrame, date: Column, readable: np.ndarray, used: list[str], log: Log
-) -> None:
-    """Rows without a time are skipped if they are blank, notes or a footer, and else an error."""
-    if not readable.any():
-        raise DataError(
-            f"The times in {listing(map(repr, used))} cannot be read, such as {date.iloc[0]!r}. "
-            "Name other columns with --time, or the order of the date with --dates."
-        )
-    rest = frame[~readable].apply(as_text)
-    text = rest[used[0]].str.cat(rest[used[1:]], sep=" ").str.strip() if used[1:] else rest[used[0]]
-    filled = (rest != "").any(axis=1)
-    # A note has no readings, or words where the time should be.
-    readings = (
-        rest.drop(columns=used).apply(lambda c: c.str.fullmatch(r"[-+]?[\d.,' ]*\d")).any(axis=1)
+def _same_dates(first: Column, second: Column) -> bool:
+    """Whether two columns spell the same times, perhaps in different ways."""
+    if not (is_text(first) and is_text(second)):
+        return first.dtype != second.dtype or first.equals(second)
+    pairs = zip(*(map(cells.split, column.iloc[:50]) for column in (first, second)), strict=True)
+    return all(
+        (a.seconds or 0) == (b.seconds or 0)
+        and {cells.date_of(a.date, o) for o in cells.ORDERS}
+        & {cells.date_of(b.date, o) for o in cells.ORDERS}
+        for a, b in pairs
+        if a and b
     )
-    wordy = (
-        text.str.contains(r"^(?:#|[^\d\s]{3,})")
-        & ~text.str[:3].str.lower().map(words.month_of).notna()
-    )
-    last = np.flatnonzero(readable)[-1]
-    footer = (np.flatnonzero(~readable) > last) & (len(frame) - last <= _LONGEST_FOOTER)
-    broken = readings & ~wordy & ~(footer & ~text.str.contains(r"\d"))
-    if broken.any():
-        raise DataError(
-            f"{text[broken].iloc[0]!r} in {listing(map(repr, used))} is not a time like the "
-            f"others ({log.rows(rest.index[broken])}). Mend or remove the row, or give the order "
-            "of the date with --dates."
-        )
-    if filled.any():
-        log.repair(f"Notes, totals or headers are skipped: {log.rows(rest.index[filled])}")
-
-
-def _check_years(stamps: Stamps, rows: "pd.Index[int]", log: Log) -> None:
-    first, last = (np.datetime64(f"{year}-01-01", "us") for year in limits.YEARS)
-    if (stray := (stamps.clock < first) | (stamps.clock >= last)).any():
-        raise DataError(
-            f"The time {stamps.clock[stray][0].astype('M8[m]')} lies outside the years "
-            f"{limits.YEARS[0]} to {limits.YEARS[1]} ({log.rows(rows[stray])}). Mend or remove it."
-        )

@@ -62,7 +62,11 @@ def add_time_of_day(
     seconds = np.array([part.seconds for part in parts], dtype=float)[codes]
     edge = "start" if counted else edge_of(parts)
     if minutes is not None:
-        seconds, edge = seconds + 60 * _whole(minutes), None
+        seconds = seconds + 60 * _whole(minutes)
+        edge = "start" if counted else None
+    elif counted:  # some files number the repeated hour 25, and put it where it happens
+        inserted = np.flatnonzero((seconds[1:] == 86_400) & np.isin(seconds[:-1], (3600, 7200)))
+        seconds[inserted + 1] = seconds[inserted]
     midnight = dates.clock.astype("M8[D]").astype("M8[us]")
     stamps = replace(dates, clock=midnight + seconds.astype("m8[s]"), edge=edge)
     stamps = replace(stamps, days=midnight if counted and minutes is None else None)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from lfopt.errors import DataError
 from lfopt.reader import cells, words
 from lfopt.reader.numbers import is_missing
 from lfopt.reader.stamps import as_text
@@ -27,10 +28,9 @@ def lengthen(table: Table, log: Log) -> Table:
     values = pd.concat([frame[slot] for slot in slots])
     order = np.arange(len(values)).reshape(len(slots), -1).T.ravel()
     long["load"] = values.iloc[order].array
-    # Columns for the extra hour of autumn are empty on every other day.
-    usual = max((count for count in PERIODS_A_DAY if count <= len(slots)), default=len(slots))
-    extra = long[role].isin([s for s in slots if (number_in(s) or 0) > usual or _is_repeat(s)])
-    blank = as_text(long["load"]).where(extra, "0").map(is_missing)
+    # Columns for the extra hour of autumn are empty on other days, and in spring so is one more.
+    optional = long[role].isin([slot for slot in slots if role == "period" or _is_repeat(slot)])
+    blank = optional & as_text(long["load"]).map(is_missing).astype(bool)
     return replace(table, cells=long[~blank.to_numpy()])
 
 
@@ -40,8 +40,14 @@ def _slots(headers: list[str]) -> tuple[list[str], str]:
     months = [h for h in headers if len(words.tokens(h)) == 1 and words.month_of(*words.tokens(h))]
     if len(clocks) >= 12:
         return clocks, "time of day"
-    if any(count <= len(numbers) <= count * 25 / 24 for count in PERIODS_A_DAY):
+    from_one = bool(numbers) and number_in(numbers[0]) in (0, 1)
+    if from_one and any(count <= len(numbers) <= count * 25 / 24 for count in PERIODS_A_DAY):
         return numbers, "period"
+    if len(months) == 12 and words.month_of(*words.tokens(months[0])) != 1:
+        raise DataError(
+            f"The year's columns begin with {months[0]!r}, so a row spans two calendar years. Give "
+            "one row for each month, with its date."
+        )
     return (months, "month") if len(months) == 12 else ([], "")
 
 

@@ -42,6 +42,7 @@ TIME = Words(
     "date stamp zeit 日時 日付 年月日 時刻 时间 時間 日期 날짜 일시 시간 дата время",
 )
 YEAR = Words("year yr yyyy jahr annee an ano anno jaar rok 年 год")
+QUARTER = Words("quarter qtr quartal trimestre")
 MONTH = Words("month mon mo mm monat mois mes mese maand 月 месяц")
 DAY = Words("day dd tag jour dia giorno dag dzien 日 день")
 HOUR = Words(
@@ -54,14 +55,19 @@ START = Words("start starting begin beginning beginn from von ab debut inicio in
 END = Words("end ending ended ende to bis fin fine he", "hourending")
 UTC = Words("utc gmt")
 LOCAL = Words("local lokal locale")
-REPEATED = Words("dst repeated", "dstflag")
+RECORDED = Words(
+    "issue issued run version", "publish updat creat modif retriev insert download receiv erstell"
+)
+SUMMARY = Words("total sum summe gesamt average avg mean max min subtotal 合計")
 
 LOAD = Words(
-    "load loads last y carga carico charge consumo conso vraag usage yuk kulutus cons",
+    "load loads carga carico consumo conso vraag usage yuk kulutus",
     "demand consum consomm verbrauch netzlast gesamtlast lastgang bedarf belasting verbruik "
     "fabbisogno zapotrzebowanie obciazenie forbruk forbrug tuketim spotreba zatizeni "
     "需要 実績 使用量 负荷 負荷 負載 用电 수요 부하 нагрузка потребление",
 )
+# These mean load in some language, but only when they stand alone or with a unit.
+MAYBE_LOAD = Words("last y charge cons")
 POWER = Words("mw kw gw w mwh kwh gwh wh power energy peak sales", "leistung puissance potencia kw")
 ACTUAL = Words("actual actuals real reel realise realised ist measured metered observed", "実績")
 FORECAST = Words(
@@ -70,9 +76,11 @@ FORECAST = Words(
     "予測 予想 预测 예측 прогноз",
 )
 NOT_LOAD = Words(
-    "price prices preis prix precio rrp lmp cost eur usd id ptid index capacity factor unnamed",
+    "price prices preis prix precio rrp lmp cost eur usd id ptid index capacity factor unnamed "
+    "costs kosten cout tariff rate bill charge percent",
 )
-SUPPLY = Words("generation gen capacity production output erzeugung onshore offshore")
+RENEWABLE = Words("solar wind")
+SUPPLY = Words("generation gen capacity production output erzeugung onshore offshore pv export")
 QUALITY = Words("flag quality status valid estimated error missing outlier anomaly dst repeated")
 HOLIDAY = Words(
     "ferie festivo feriado festivita", "holiday feiertag feestdag 祝日 节假日 휴일 праздник"

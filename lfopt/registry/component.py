@@ -33,7 +33,7 @@ class Component(ABC):
                 raise ConfigError(f"Add `use`, to name the {cls.kind}. Choices: {choices}.")
             spec = options.pop("use")
         if isinstance(spec, cls):
-            options = {**values_of(spec, defaults=True), **options}
+            options = {**values_of(spec, defaults=False), **options}
             spec = type(spec)
         if isinstance(spec, str):
             spec = installed().find(cls.kind, spec).cls

@@ -3,10 +3,14 @@
 import dataclasses
 import datetime as dt
 import functools
+import inspect
+import math
+import os
 import typing
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
+import numpy as np
 import pydantic
 import tomli_w
 
@@ -65,6 +69,9 @@ def options_of(cls: type) -> dict[str, Option]:
     if not dataclasses.is_dataclass(cls):
         return {}
     hints = typing.get_type_hints(cls, include_extras=True)
+    for base in (base for base in cls.__mro__ if base.__module__ == "__main__"):
+        # A worker gets a script's class without the script, so it could not look these names up.
+        base.__annotations__.update({name: hints[name] for name in base.__annotations__})
     fields = [field for field in dataclasses.fields(cls) if field.init]
     return {field.name: Option(field.name, hints[field.name], field) for field in fields}
 
@@ -73,6 +80,10 @@ def construct(cls: type[_Class], given: object, what: str) -> _Class:
     """An instance from a table of options. `what` names it in errors."""
     if not isinstance(given, Mapping):
         raise ConfigError(f"{what} must be a table of options, not {given!r}.")
+    if cls.__init__ is not object.__init__ and not dataclasses.is_dataclass(cls):
+        raise ConfigError(
+            f"{what} has an __init__. Make it a @dataclass: its fields are its options."
+        )
     options = options_of(typing.cast(type, cls))
     for key in given:
         if key not in options:
@@ -105,6 +116,8 @@ def values_of(instance: object, defaults: bool) -> dict[str, Any]:
 
 def plain(value: object, defaults: bool = False) -> Any:
     """A value as a config file would spell it."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, type):
@@ -119,7 +132,25 @@ def plain(value: object, defaults: bool = False) -> Any:
         return value.isoformat()
     if dataclasses.is_dataclass(value) and type(value).__str__ is object.__str__:
         return plain(values_of(value, defaults), defaults)
-    return value.tolist() if hasattr(value, "tolist") else str(value)
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    return (
+        str(value)
+        if isinstance(value, os.PathLike) or dataclasses.is_dataclass(value)
+        else _opaque(value)
+    )
+
+
+def _opaque(value: object) -> str:
+    """For what no config can spell: text that tells it from other values, in any process."""
+    import joblib
+
+    if code := getattr(value, "__code__", None):
+        closed = [cell.cell_contents for cell in getattr(value, "__closure__", None) or ()]
+        constants = [each for each in code.co_consts if not inspect.iscode(each)]
+        content = [code.co_code, code.co_names, plain([constants, closed])]
+        return f"{code.co_name} {joblib.hash(content)}"
+    return f"{type(value).__name__} {joblib.hash(value)}"
 
 
 def as_toml(config: Mapping[str, Any]) -> str:

@@ -51,12 +51,19 @@ def _subject(run: Run) -> str:
 def _subtitle(run: Run) -> str:
     about, config = next(iter(run.info["data"].values())), run.info["config"]
     task, test = about["task"], about["test"]
-    start, end = (pd.Timestamp(test[key]) for key in ("start", "end"))
+    tests = [each["test"] for each in run.info["data"].values()]
+    start, end = (
+        min(pd.Timestamp(t["start"]) for t in tests),
+        max(pd.Timestamp(t["end"]) for t in tests),
+    )
+    origins = " to ".join(
+        f"{n:,}" for n in sorted({f(t["origins"] for t in tests) for f in (min, max)})
+    )
     last = Duration.parse(task["resolution"]).before(end)
     parts = [
         f"{_AGGREGATES[task['aggregate']].capitalize()} in steps of {task['resolution']}",
         f"{task['horizon']} ahead" + (f", issued at {task['issue'][:5]}" if task["issue"] else ""),
-        f"{test['origins']:,} origins, {start:%Y-%m-%d} to {last:%Y-%m-%d}",
+        f"{origins} origins, {start:%Y-%m-%d} to {last:%Y-%m-%d}",
         "fitted once" if test["fits"] == 1 else f"fitted {test['fits']} times",
     ]
     return " · ".join(parts + [f"{config['repeats']} repeats"] * (config["repeats"] > 1))

@@ -42,11 +42,12 @@ def verdict(run: Run) -> list[str]:
     """Which model is best, by how much, and whether that is more than noise."""
     ranked = run.ranking[run.ranking["rank"].notna()]
     if ranked.empty:
-        return ["No model produced a score."]
+        return ["No model can be ranked: they failed, or the load of the test is all zero."]
     losses, best, baseline = run._losses, ranked.iloc[0], run.info["baseline"]
     lead = f"{best['model']} has the lowest {losses.metric.upper()}, {best[losses.metric]:.2f}%."
     if best["model"] == baseline:
-        lead += " No model beats the seasonal naive forecast."
+        beside = "No model beats it." if len(ranked) > 1 else "No other model is ranked."
+        lead += f" It is the seasonal naive forecast. {beside}"
     elif pd.notna(best["skill"]):
         side = "below" if best["skill"] >= 0 else "above"
         lead += f" Its absolute error is {abs(best['skill']):.0f}% {side} that of {baseline}."
@@ -116,6 +117,6 @@ def caveats(run: Run) -> list[str]:
     hindsight = unranked.isin(run.scores.loc[run.scores["hindsight"].astype(bool), "model"])
     if hindsight.any():
         lines.append("Hindsight rows made their choices on the test span, so they are not ranked.")
-    if not hindsight.all():
+    if not hindsight.all() and len(run.failures):
         lines.append(f"Not ranked, for lack of some results: {listing(unranked[~hindsight])}.")
     return lines

@@ -90,6 +90,11 @@ def _cells(name: str, column: "pd.Series[Any]") -> list[str]:
     if name in ("p", "p_value"):
         return ["" if v is None else "<0.001" if v < 0.001 else f"{v:.3f}" for v in values]
     sizes = sorted(abs(value) for value in values if value and math.isfinite(value))
+    if sizes and sizes[-1] > 1000 * sizes[len(sizes) // 4]:  # unlike things, such as costs
+        return [
+            "" if v is None else f"{v:,.0f}" if 1e3 <= abs(v) < 1e12 else f"{v:#.4g}"
+            for v in values
+        ]
     magnitude = math.floor(math.log10(sizes[len(sizes) // 2])) if sizes else 0
     decimals = min(2 - magnitude, 6) if magnitude < 1 else max(3 - magnitude, 0)
     form = ".0f" if all(size.is_integer() for size in sizes) else f",.{decimals}f"

@@ -52,8 +52,14 @@ class Losses:
         else:
             errors = percentage_errors(forecast, actual)
         rows = pd.Series(errors, forecasts.index)
-        by_origin = rows.groupby([forecasts["origin"], forecasts["model"]]).mean().unstack()
-        by_origin = by_origin.reindex(columns=_rankable(scores)).dropna()
+        scored = forecasts[rows.notna() & forecasts["model"].isin(_rankable(scores, metric))]
+        # Each series counts alike, as in the ranking, however long its test is.
+        sizes = scored.groupby(["model", "series"])["time"].transform("size")
+        shares = rows[scored.index] / sizes / scored["series"].nunique()
+        by_origin = pd.DataFrame(
+            shares.groupby([scored["origin"], scored["model"]]).sum().unstack()
+        )
+        by_origin = by_origin.fillna(0) * len(by_origin)
         first = forecasts[forecasts["model"].isin(forecasts["model"].iloc[:1])]
         repeats = first.groupby(["series", "repeat", "time"]).size()
         return cls(metric, rows, by_origin, int(repeats.max()) if len(repeats) else 1)
@@ -73,6 +79,8 @@ class Losses:
 
 def rank(scores: pd.DataFrame, losses: Losses, seconds: "pd.Series[float]") -> pd.DataFrame:
     """One row a model, best first; then those that cannot be ranked."""
+    if scores[losses.metric].notna().any():  # a series whose load is all zero has no percentages
+        scores = scores[scores[losses.metric].notna()]
     by_repeat = scores.groupby(["model", "repeat"], sort=False)[_AVERAGED].mean()
     table = by_repeat.groupby("model", sort=False).mean()
     table["spread"] = by_repeat[losses.metric].groupby("model").std()
@@ -101,7 +109,7 @@ def pairwise(losses: Losses, order: list[str]) -> pd.DataFrame:
     return table.assign(p_value=losses.p_values(pairs))
 
 
-def _rankable(scores: pd.DataFrame) -> list[str]:
+def _rankable(scores: pd.DataFrame, metric: str) -> list[str]:
     """Models without hindsight that have a score wherever the best served of them has one."""
-    counts = scores[~scores["hindsight"].astype(bool)].groupby("model", sort=False).size()
-    return [str(name) for name in counts.index[counts == counts.max()]]
+    counts = scores[~scores["hindsight"].astype(bool)].groupby("model")[metric].count()
+    return [str(name) for name in counts.index[(counts == counts.max()) & (counts > 0)]]

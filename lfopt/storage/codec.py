@@ -54,6 +54,9 @@ class Encoder:
                 return {"timestamp": self.encode(pd.DatetimeIndex([value]))}
             case dt.date() | dt.time():
                 return {type(value).__name__: value.isoformat()}
+            case pd.Index() if any(name is not None for name in value.names):
+                bare = value.set_names([None] * value.nlevels)
+                return {"named": self.encode([bare, list(value.names)])}
             case pd.DatetimeIndex():
                 instants = value.tz_convert(None) if value.tz else value
                 return {"times": [self.encode(instants.to_numpy()), _zone_name(value.tz)]}
@@ -168,6 +171,7 @@ _READERS: dict[str, typing.Callable[[Any], Any]] = {
     "time": dt.time.fromisoformat,
     "times": _times,
     "index": pd.Index,
+    "named": lambda body: body[0].set_names(body[1]),
     "series": lambda body: pd.Series(body[0].array, index=body[1], name=body[2]),
     "frame": lambda body: pd.DataFrame({k: v.array for k, v in body[0].items()}, index=body[1]),
 }

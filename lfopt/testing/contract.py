@@ -64,11 +64,14 @@ class Contract(ABC, Generic[Kind]):
         """All that it gives for the usual case."""
 
     def check_global_state(self) -> None:
+        """Random state is watched in a second use: a library may draw from it when imported."""
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-            before = _global_state()
-            self.result(self.fitted())
-            for advice, state in _global_state().items():
-                require(state == before[advice], advice)
+            for state in (_process_state, _random_state):
+                before = state()
+                self.result(self.fitted())
+                for advice, after in state().items():
+                    require(after == before[advice], advice)
+                np.random.rand(), random.random()  # noqa: NPY002  (so that seeding anew shows too)
 
     def check_repeatability(self) -> None:
         require(
@@ -89,15 +92,20 @@ class Contract(ABC, Generic[Kind]):
         )
 
 
-def _global_state() -> dict[str, object]:
-    """Each piece of the process's state, under what to say if it has changed."""
-    root = logging.getLogger()
+def _random_state() -> dict[str, object]:
+    """Each global generator's state, under what to say if it has changed."""
     numpy_state: Any = np.random.get_state(legacy=True)  # noqa: NPY002
     return {
         "It used numpy's global random state. Call rng.normal, not np.random.normal, and never "
         "np.random.seed.": (numpy_state[1].tobytes(), *numpy_state[2:]),
         "It used the `random` module. Draw from `rng`, or from a random.Random that is seeded "
         "from it.": random.getstate(),
+    }
+
+
+def _process_state() -> dict[str, object]:
+    root = logging.getLogger()
+    return {
         "It configured logging. Leave that to the program, and tell users things with "
         "lfopt.note.": (root.level, list(root.handlers)),
         "It changed numpy's error handling. Use `with np.errstate(...)`.": np.geterr(),

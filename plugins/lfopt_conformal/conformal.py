@@ -32,7 +32,7 @@ class Conformal(lfopt.Forecaster):
     base: lfopt.Forecaster
     """The forecaster whose errors are calibrated; it makes the point forecast."""
     quantiles: tuple[Annotated[float, Field(gt=0, lt=1)], ...] = ()
-    """The levels to give; by default the task's, or else 0.1 and 0.9."""
+    """The levels to give beside the task's; with neither, 0.1 and 0.9."""
     validation: lfopt.Duration | None = None
     """The end of history that gives the first errors; by default a quarter, up to a year."""
     warm: bool = False
@@ -46,7 +46,7 @@ class Conformal(lfopt.Forecaster):
 
     def fit(self, history: lfopt.History, task: lfopt.Task, rng: np.random.Generator) -> None:
         self.task = task
-        holdout = compose.hold_out(history, task, self.validation)
+        holdout = compose.hold_out(history, task, self.validation, choosing=False)
         holdout = replace(holdout, origins=holdout.origins[:: self._spacing])
         (trial,) = holdout.trials([self.base])
         if self.warm and isinstance(trial, compose.Trial):
@@ -75,7 +75,7 @@ class Conformal(lfopt.Forecaster):
     def predict_quantiles(
         self, history: lfopt.History, future: lfopt.Future
     ) -> dict[float, lfopt.Array]:
-        levels = sorted(set(self.quantiles or self.task.quantiles or (0.1, 0.9)))
+        levels = sorted({*self.quantiles, *self.task.quantiles} or {0.1, 0.9})
         forecast, errors = self.predict(history, future), self._errors_until(history)
         delay = int(self.task.issue is not None)
         bands = forecast + offsets(errors, np.array(levels), forecast, future, delay)

@@ -13,7 +13,6 @@ from lfopt.features import Table, TableForecaster
 from lfopt_neural.perceptron import Activation, Perceptron
 from lfopt_neural.rows import Rows
 from lfopt_neural.scaling import Scaler, Scaling, varies
-from lfopt_neural.trainers.optimized import Optimized
 from lfopt_neural.training import NetworkTraining
 
 _Count = Annotated[int, Field(ge=1)]
@@ -86,12 +85,12 @@ class Network(TableForecaster):
         training = self._train(fitted, held, self.epochs or self.trainer.usual_epochs, rng)
         self.best_epoch = training.best_epoch
         self.tables = {"training": _summary(training), **training.tables}
-        if self.stopping == "recent" and len(fitted) < len(table) and self._resumes:
+        if self.stopping == "recent" and len(fitted) < len(table) and self.trainer.resumes:
             self._catch_up(table, rng)
 
     def relearn(self, table: Table, rng: np.random.Generator) -> None:
         unseen = varies(table.x) & (self.input_scaler.spread == 0)
-        if self._resumes and self.target_scaler.spread and not unseen.any():
+        if self.trainer.resumes and self.target_scaler.spread and not unseen.any():
             self._catch_up(table, rng)
         else:
             self.learn(table, rng)
@@ -108,11 +107,6 @@ class Network(TableForecaster):
     def _perceptron(self) -> Perceptron:
         width = len(self.input_scaler.spread) + 1
         return Perceptron(width, self.hidden, self.activation, self.skip)
-
-    @property
-    def _resumes(self) -> bool:
-        """An optimizer has no epochs to take a few more of: it would spend its budget again."""
-        return not isinstance(self.trainer, Optimized)
 
     def _split(self, table: Table, rng: np.random.Generator) -> tuple[Table, Table | None]:
         """The rows to train on, and those that decide when to stop."""

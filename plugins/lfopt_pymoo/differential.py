@@ -39,5 +39,6 @@ class DifferentialEvolution(lfopt.Optimizer):
             variant=f"DE/{self.variant}/1/bin",
             F=self.step,
             CR=self.crossover,
+            prob_mut=0.0,  # pymoo would add a polynomial mutation, which is no part of the method
         )
         box.run(algorithm, costs)

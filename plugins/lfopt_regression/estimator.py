@@ -62,8 +62,10 @@ class Estimator(TableForecaster):
                 "estimator",
             )
         try:
-            return regressors[self.estimator](**self.parameters)
-        except TypeError as error:
+            regressor = regressors[self.estimator](**self.parameters)
+            getattr(regressor, "_validate_params", list)()  # it would otherwise wait for `fit`
+            return regressor
+        except (TypeError, ValueError) as error:
             raise lfopt.ConfigError(
                 f"{error}. scikit-learn's page on {self.estimator} lists them.", "parameters"
             ) from None

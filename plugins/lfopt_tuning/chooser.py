@@ -21,7 +21,7 @@ class Judge:
 
     def errors(self, candidates: Sequence[lfopt.Forecaster | lfopt.LfoptError]) -> lfopt.Array:
         """Each candidate's error, or inf if it failed. New ones are tried side by side."""
-        named = [(name_of(candidate), candidate) for candidate in candidates]
+        named = [(key_of(candidate), candidate) for candidate in candidates]
         new = {name: candidate for name, candidate in named if name not in self._errors}
         models = {name: each for name, each in new.items() if isinstance(each, lfopt.Forecaster)}
         trials = dict(zip(models, self._holdout.trials(list(models.values())), strict=True))
@@ -45,7 +45,7 @@ class Judge:
         lfopt.note(f"{failed} of {tried} candidates failed. The first: {first}")
 
 
-def name_of(candidate: lfopt.Forecaster | lfopt.LfoptError) -> str:
+def key_of(candidate: lfopt.Forecaster | lfopt.LfoptError) -> str:
     """What tells one candidate from another."""
     return repr(candidate.spec() if isinstance(candidate, lfopt.Forecaster) else candidate)
 

@@ -10,7 +10,7 @@ from pydantic import Field
 
 import lfopt
 from lfopt import compose
-from lfopt_tuning.chooser import Chooser, name_of
+from lfopt_tuning.chooser import Chooser, key_of
 from lfopt_tuning.space import Space
 
 
@@ -48,7 +48,7 @@ class Tuned(Chooser):
             options = [space.values(point) for point in points]
             candidates = [space.candidate(values) for values in options]
             errors = judge.errors(candidates)
-            for values, name, error in zip(options, map(name_of, candidates), errors, strict=True):
+            for values, name, error in zip(options, map(key_of, candidates), errors, strict=True):
                 cells = {key: _cell(value) for key, value in values.items()}
                 trials[name] = cells | {
                     "error": error,
@@ -60,7 +60,7 @@ class Tuned(Chooser):
         judge.report()
         winner = lfopt.Forecaster.build(space.candidate(space.values(found.x)))
         self.model = compose.fit(winner, history, task)
-        table = pd.DataFrame(trials.values()).assign(chosen=[n == name_of(winner) for n in trials])
+        table = pd.DataFrame(trials.values()).assign(chosen=[n == key_of(winner) for n in trials])
         self.tables = {"trials": table, "convergence": found.convergence()}
 
 

@@ -249,3 +249,54 @@ def test_no_series_reads_another_and_a_bad_one_stops_none(make_load):
     )
     assert run.failures["series"].tolist() == ["late"]
     assert run.ranking["mape"].item() == pytest.approx(run.scores["mape"].mean())
+
+
+def test_the_tests_weigh_series_as_the_ranking_does(make_load):
+    parts = {"long": make_load(300), "short": make_load(35, seed=1).eval("load = load - 700")}
+    frame = pd.concat(parts, names=["area"]).reset_index(level=0).reset_index(drop=True)
+    run = lfopt.compare({"models": {"m": "ridge"}}, frame)
+    assert run.pairwise()["lead"].item() == pytest.approx(run.ranking["mape"].diff()[1])
+
+
+def test_hindsight_reaches_a_wrapped_model_and_survives_warm_refits(make_load):
+    base = {"use": "ensemble", "members": ["ridge", "ar"], "combiner": "convex"}
+    models = {"m": {"use": "corrected", "base": base, "hindsight": {"each": [False, True]}}}
+    config = {"task": {"quantiles": [0.1, 0.9]}, "test": {"refit": "20 days", "warm": True}}
+    run = lfopt.compare(config | {"models": models}, make_load(200, "D"))
+    assert run.failures.empty
+    assert not np.allclose(forecasts(run, "m"), forecasts(run, "m (hindsight)"))
+
+
+@dataclass
+class Unusual(lfopt.Forecaster):
+    limit: float = np.inf
+    table: pd.DataFrame = None
+
+    def fit(self, history, task, rng):
+        pass
+
+    def predict(self, history, future):
+        return np.full(len(future), min(self.limit, self.table.to_numpy().sum()))
+
+    def explain(self, history, future):
+        return {"own": pd.DataFrame({"time": [1]}, pd.Index([2], name="time"))}
+
+
+def test_options_that_no_config_could_spell_and_odd_tables(make_load, tmp_path):
+    tables = {
+        n: pd.DataFrame({"x": np.eye(200)[100] * size}) for n, size in {"a": 1, "b": 2}.items()
+    }
+    models = {name: Unusual(table=table) for name, table in tables.items()}
+    for _ in ("fresh", "resumed"):
+        run = lfopt.compare({"models": models}, make_load(20), out=tmp_path)
+        assert (forecasts(run, "a")[0], forecasts(run, "b")[0]) == (1, 2)
+        assert run.details["own"].iloc[0].tolist() == ["load", "a", 0, 2, 1]
+
+
+def test_a_trainer_that_only_returns_its_weights_fails(make_load):
+    class Returning(lfopt.Trainer):
+        def train(self, training, rng):
+            return training.start - training.gradient(training.start)
+
+    run = lfopt.compare({"models": {"m": {"use": "network", "trainer": Returning}}}, make_load(30))
+    assert "training.report" in run.failures["error"].item()

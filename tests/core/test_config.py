@@ -120,3 +120,20 @@ def test_files_as_windows_saves_them(tmp_path, encoding, path):
     config = Config.load(tmp_path / "c.toml")
     assert config.data.files(config.folder) == [tmp_path / Path("data/new/tägl.csv")]
     assert (config.test.start, config.test.end) == (dt.date(2019, 1, 1), dt.date(2019, 12, 31))
+
+
+def test_a_star_of_forecasters_takes_those_that_need_no_options():
+    assert {"m[auto]", "m[ridge]"} < set(rows({"each": "*"}))
+    assert "m[ensemble]" not in rows({"each": "*"})
+
+
+def test_a_class_whose_options_would_be_lost_is_refused():
+    class Plain(lfopt.Optimizer):
+        def __init__(self, population=30):
+            self.population = population
+
+        def search(self, problem, rng):
+            pass
+
+    with pytest.raises(lfopt.ConfigError, match="@dataclass"):
+        lfopt.Optimizer.build(Plain(5))

@@ -33,6 +33,7 @@ class BadOptimizer(lfopt.Optimizer):
     def search(self, problem, rng):
         side_effects = {
             "numpy": lambda: np.random.rand(),  # noqa: NPY002
+            "seeds": lambda: np.random.seed(0),  # noqa: NPY002
             "random": random.random,
             "logging": lambda: logging.getLogger().setLevel(next(COUNTER) + 1),
             "file": lambda: Path("report.log").touch(),
@@ -132,6 +133,7 @@ def logging_level():
         (BadOptimizer, "peeks", "budget", "without being counted"),
         (BadOptimizer, "unseeded", "repeatability", "from `rng`"),
         (BadOptimizer, "numpy", "global state", "np.random.seed"),
+        (BadOptimizer, "seeds", "global state", "np.random.seed"),
         (BadOptimizer, "random", "global state", "`random` module"),
         (BadOptimizer, "logging", "global state", "logging"),
         (BadOptimizer, "file", "global state", "working folder"),

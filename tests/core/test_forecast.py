@@ -207,3 +207,23 @@ def test_an_outside_model_opens_after_an_option_is_renamed(frame, tmp_path, regi
     del installed().entries["forecaster", "level"]
     with pytest.raises(lfopt.DataError, match="needs a plugin"):
         lfopt.open_model(tmp_path / "model")
+
+
+def test_a_model_keeps_its_zone_and_the_whole_horizon_at_a_clock_change(make_load):
+    frame = make_load(75, zone="America/New_York").drop(columns="temperature")
+    model, newer = (
+        lfopt.fit(until(frame, "2021-03-01 02:00"), use="ridge"),
+        until(frame, "2021-03-15 01:00"),
+    )
+    forecast = model.forecast(newer)
+    assert list(forecast.columns) == ["time", "forecast", "q10", "q90"]
+    assert list(forecast["time"]) == list(frame["time"][len(newer) :][:24])
+    assert model.forecast(newer.assign(time=newer["time"].dt.tz_convert("UTC"))).equals(forecast)
+    with pytest.raises(lfopt.DataError, match="fitted on times in America/New_York"):
+        model.forecast(newer, timezone="UTC")
+
+
+@pytest.mark.parametrize("task", [{"issue": "09:00"}, {"resolution": "day", "aggregate": "max"}])
+def test_todays_observations_are_no_weather_forecast(frame, caplog, task):
+    lfopt.forecast(until(frame, "2021-04-01 14:00"), **QUICK, **task)
+    assert "without weather" in caplog.text

@@ -6,6 +6,7 @@ from importlib.metadata import EntryPoint, entry_points
 import pytest
 
 import lfopt
+from lfopt.jobs.identity import classes_in
 from lfopt.registry.discovery import Registry, installed
 
 HOOK = "import lfopt, lfopt_random\n@lfopt.hookimpl\ndef {}():\n    {}\n"
@@ -76,3 +77,8 @@ def test_every_spec_builds_the_same_component():
             component = base.build(entry.name, **entry.cls.example, **preset)
             for defaults in (False, True):
                 assert base.build(component.spec(defaults)).spec() == component.spec()
+
+
+def test_a_plugin_that_a_search_only_names_is_part_of_its_key():
+    model = lfopt.Forecaster.build("tuned", base="network", space={"trainer": ["lm", "rp"]})
+    assert installed().find("trainer", "rp").cls in classes_in(model)

@@ -174,3 +174,113 @@ def test_holidays_from_a_country(make_load):
     assert list(data.times[data.events["holiday"] == 1]) == [pd.Timestamp("2021-11-02")]
     with pytest.raises(lfopt.ConfigError, match="germany"):
         lfopt.read(make_load(3), country="Germani")
+
+
+HOURS = pd.date_range("2023-01-02", periods=24 * 14, freq="h", unit="us")
+LOAD = (800 + 100 * np.sin(np.arange(len(HOURS)) / 4)).round(1)
+ENDS, DAYS = HOURS + pd.Timedelta(hours=1), HOURS.strftime("%Y-%m-%d")
+QUARTERS = pd.date_range("2023-01-02", periods=len(HOURS), freq="15min")
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Date": DAYS, "Time": ENDS.strftime("%H:%M"), "Load": LOAD},  # each day closes with 00:00
+        {"Date": DAYS, "Time": HOURS.strftime("%I:%M"), "AM/PM": HOURS.strftime("%p"), "MW": LOAD},
+        {"Date": DAYS.where(HOURS.hour == 0, ""), "Hour": HOURS.hour + 1, "Load": LOAD},
+        {"Year": 2023, "Month": 1, "DayOfMonth": HOURS.day, "Hour": HOURS.hour, "Load": LOAD},
+        {"updated_at": HOURS + pd.Timedelta(days=1), "timestamp": HOURS, "load": LOAD},
+        {
+            "Time": HOURS,
+            "kWh": LOAD,
+            "Usage Cost": LOAD / 9,
+            "Charge ($)": 2.5,
+            "Last Year": LOAD + 9,
+        },
+        {"Time": HOURS, "Demand Charge": LOAD / 9, "Load Factor": LOAD / 1e3, "kW": LOAD},
+    ],
+)
+def test_columns_that_mislead(columns):
+    data = read(pd.DataFrame(columns).to_csv(index=False))
+    assert data.times.equals(HOURS)
+    assert list(data.load) == list(LOAD)
+
+
+@pytest.mark.parametrize(
+    "header", [",Load,Load\nTime,Forecast,Actual", "Time,Load,Load\n,Forecast,Actual"]
+)
+def test_two_rows_of_headers(header):
+    rows = [f"{time},{load + 5},{load}" for time, load in zip(HOURS, LOAD, strict=True)]
+    assert list(read("\n".join([header, *rows])).load) == list(LOAD)
+
+
+def test_parts_of_an_hour():
+    columns = {
+        "Date": QUARTERS.date,
+        "Hour": QUARTERS.hour + 1,
+        "Interval": QUARTERS.minute // 15 + 1,
+    }
+    assert list(read(pd.DataFrame(columns | {"Load": LOAD}).to_csv(index=False)).times) == list(
+        QUARTERS
+    )
+
+
+@pytest.mark.parametrize(
+    ("header", "first"),
+    [("Time (GMT/BST)", "00:00"), ("Time (GMT)", "01:00"), ("Time UTC-5 start", "06:00")],
+)
+def test_zones_in_headers(header, first):
+    text = hourly(range(5, 12)).replace("time", header).replace("2020-01", "2020-07")
+    assert f"{read(text, timezone='Europe/London').times[0]:%H:%M}" == first
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "step", "first"),
+    [
+        ("Date", pd.date_range("2010-03-31", periods=9, freq="QE").date, "3 months", "2010-01-01"),
+        (
+            "Week ending",
+            pd.date_range("2021-01-10", periods=9, freq="W").date,
+            "7 days",
+            "2021-01-04",
+        ),
+        ("Year", range(1990, 1999), "12 months", "1990-01-01"),
+        ("Date", [f"2023-01-0{day}T00:00:00Z" for day in range(1, 10)], "1 day", "2023-01-01"),
+    ],
+)
+def test_long_steps(header, cells, step, first):
+    text = pd.DataFrame({header: cells, "Load": LOAD[:9]}).to_csv(index=False)
+    data = read(text, timezone="America/New_York")
+    assert (str(data.step), f"{data.times[0]:%Y-%m-%d}") == (step, first)
+
+
+def test_hour_25_in_the_place_of_the_repeated_hour():
+    rows = [f"2021-11-07,{hour},{100 + n}" for n, hour in enumerate([1, 2, 25, *range(3, 25)])]
+    assert list(read("\n".join(["Date,HE,Load", *rows]), timezone="US/Pacific").load) == list(
+        range(100, 125)
+    )
+
+
+def test_what_must_not_be_mixed():
+    sites = pd.DataFrame(
+        {"Time": HOURS.append(HOURS[:20]), "Site": ["A"] * len(HOURS) + ["B"] * 20}
+    )
+    with pytest.raises(lfopt.DataError, match="2 series: A, B"):
+        lfopt.read(sites.assign(kWh=np.append(LOAD, LOAD[:20] + 1)))
+    with pytest.raises(lfopt.DataError, match="different units"):
+        lfopt.read(
+            [pd.DataFrame({"Time": HOURS, name: LOAD}) for name in ("Load (kW)", "Load (MW)")]
+        )
+    with pytest.raises(lfopt.DataError, match="could be the time"):
+        lfopt.read(pd.DataFrame({"First": HOURS, "Second": ENDS, "Load": LOAD}))
+
+
+def test_inputs_and_a_running_total_are_checked():
+    holiday = np.where(HOURS.day == 2, "New Year", "Non-Holiday")
+    temperature = np.where(HOURS.hour == 5, 999.9, LOAD / 100)
+    data = lfopt.read(
+        pd.DataFrame({"Time": HOURS, "kWh": LOAD.cumsum(), "Holiday": holiday, "Temp": temperature})
+    )
+    assert data.events["holiday"].sum() == 24
+    assert data.weather["temperature"].isna().sum() == 14
+    assert "running total" in repairs(data)

@@ -24,6 +24,7 @@ class Optimized(lfopt.Trainer):
     The preset "paper" follows Hasan et al., "An Efficient Hybrid Model to Load Forecasting".
     """
 
+    resumes: ClassVar[bool] = False  # it would spend its whole budget again
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
         "paper": {
             "optimizer": {"use": "pso", "preset": "hasan"},
