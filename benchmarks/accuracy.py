@@ -4,7 +4,6 @@ python benchmarks/accuracy.py DATA_FOLDER [TASK ...] [--measure ...] [--earlier]
 """
 
 import argparse
-import itertools
 import multiprocessing
 import resource
 import sys
@@ -139,17 +138,17 @@ def trees() -> lightgbm.LGBMRegressor:
 
 
 def rival(case: Case, folder: Path) -> dict[str, str]:
-    """The best of four set-ups, chosen on the test itself, which favours the rival."""
+    """The best of three set-ups, chosen on the test itself, which favours the rival."""
     data = lfopt.read(folder / case.file)
+    setups = [(False, None), (True, "season"), (True, "step")]
     errors = [
-        np.mean([rival_error(data, case, span, short, differenced) for span in case.spans])
-        for short, differenced in itertools.product((False, True), repeat=2)
+        np.mean([rival_error(data, case, span, *setup) for span in case.spans]) for setup in setups
     ]
     return {"mlforecast": f"{min(errors):.2f}"}
 
 
 def rival_error(
-    data: lfopt.LoadData, case: Case, span: tuple[str, str], short: bool, differenced: bool
+    data: lfopt.LoadData, case: Case, span: tuple[str, str], short: bool, difference: str | None
 ) -> float:
     """The MAPE of LightGBM on log load, with lags, rolling means, weather and the calendar."""
     from mlforecast import MLForecast
@@ -164,14 +163,12 @@ def rival_error(
     load = data.load.mask(data.times.isin(data.suspects.index)).ffill()
     frame = rival_inputs(data, case).assign(unique_id=0, ds=data.times, y=np.log(load.to_numpy()))
     model = MLForecast(
-        {"trees": trees()},
+        {"trees": trees().set_params(objective="huber", alpha=0.05, colsample_bytree=0.6)},
         freq=frequency,
         lags=[lag for lag in lags if short or lag >= season],
         lag_transforms={season: [RollingMean(season), RollingMean(7 * season)]},
         date_features=["hour", "dayofweek", "month", "dayofyear"],
-        target_transforms=[Differences([1 if short and season > 12 else season])]
-        if differenced
-        else None,
+        target_transforms=difference and [Differences([1 if difference == "step" else season])],
     )
     first, stop = data.times.searchsorted(span[0]), len(data.load[: span[1]])
     model.fit(frame[:first], static_features=[])
@@ -192,9 +189,16 @@ def rival_inputs(data: lfopt.LoadData, case: Case) -> pd.DataFrame:
     day = lfopt.Duration.parse("day").steps(data.step)
     weather = data.weather.ffill().iloc[:, : 0 if case.task.get("weather") == "none" else None]
     known = pd.concat([weather, data.events], axis=1)
-    columns = [known]
-    columns += [known.shift(lag).add_suffix(f"_{lag}") for lag in sorted({1, 3, day, 7 * day})]
-    columns += [weather.ewm(halflife=n).mean().add_suffix(f"_mean{n}") for n in (day / 4, day)]
+    columns, halves = [known], (day / 4, day, 3 * day)
+    columns += [
+        known.shift(lag).add_suffix(f"_{lag}") for lag in sorted({1, 3, day, 2 * day, 7 * day})
+    ]
+    columns += [weather.ewm(halflife=n).mean().add_suffix(f"_mean{n}") for n in halves]
+    columns += [data.events.shift(-day, fill_value=0).add_suffix("_next")]
+    if day > 1:
+        for statistic in ("mean", "max"):
+            daily = weather.groupby(data.times.date).transform(statistic).add_suffix(statistic)
+            columns += [daily, daily.shift(day).add_suffix("_before")]
     return pd.concat(columns, axis=1).bfill().reset_index(drop=True)
 
 

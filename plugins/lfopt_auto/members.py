@@ -1,4 +1,4 @@
-"""The members of `auto`'s blend, and their shares. They were set on spans before any test."""
+"""The members of `auto`, and their shares, as chosen on spans before the benchmark's tests."""
 
 from typing import Any, TypeAlias
 
