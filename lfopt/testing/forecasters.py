@@ -1,7 +1,7 @@
 """The contract of a forecaster."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from lfopt.registry.options import construct
 from lfopt.testing.contract import Breach, Contract, require, same
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Case:
     """Real load with a gap, and two origins: the fit's, and a later one with a cut future."""
 
@@ -35,6 +35,7 @@ class _Case:
         gap = frame.index[frame["time"] < second][-3:-1]
         return cls(frame.assign(load=frame["load"].drop(gap)), settings, (first, second))
 
+    @cache  # noqa: B019  (there are three cases, made once)
     def prepared(self, later: float = 1.0) -> tuple[History, Task]:
         """The series, with its load from the first origin on multiplied by `later`."""
         factor = np.where(self.frame["time"] >= self.origins[0], later, 1.0)
@@ -43,6 +44,7 @@ class _Case:
         return resample(data, task).history, task
 
 
+@cache
 def _cases() -> list[_Case]:
     hours, months = sample("gefcom2012"), sample("us-monthly-generation")
     year = hours[hours["time"].between("2006-01-01", "2006-11-04 23:00")]
@@ -64,7 +66,7 @@ class ForecasterContract(Contract[Forecaster]):
 
     def check_shapes(self) -> None:
         """Daily, hourly and monthly. It may refuse some with a `DataError`, but not all."""
-        for case in [self._usual, *(case for case in self._all if case is not self._usual)]:
+        for case in [self._usual, *(case for case in _cases() if case is not self._usual)]:
             try:
                 model = self._fit(case)
             except DataError:
@@ -88,13 +90,9 @@ class ForecasterContract(Contract[Forecaster]):
         )
 
     @cached_property
-    def _all(self) -> list[_Case]:
-        return _cases()
-
-    @cached_property
     def _usual(self) -> _Case:
         """The first case that it accepts."""
-        for case in self._all:
+        for case in _cases():
             try:
                 self._fit(case)
             except DataError as error:

@@ -69,6 +69,8 @@ def test_every_forecaster_gives_the_quantiles_that_a_task_asks_for(make_load):
     entries = [entry for entry in installed().entries.values() if entry.kind == "forecaster"]
     models = {entry.name: {"use": entry.name, **entry.cls.example} for entry in entries}
     models["network-search"] |= {"sizes": [1], "trainers": ["lm"]}
+    models["lightgbm"] |= {"trees": 20}
+    models["sklearn"] |= {"estimator": "Ridge"}
     run = lfopt.compare({"task": {"quantiles": [0.2, 0.8]}, "models": models}, make_load(120, "D"))
     assert set(run.forecasts["model"]) == set(models)
     assert (run.forecasts["q20"] < run.forecasts["q80"]).all()

@@ -15,14 +15,18 @@ from lfopt.registry.discovery import installed
 from lfopt.testing import runner
 
 COUNTER = itertools.count()
-# Smaller searches of the same code; `lfopt check-plugin` runs them at full size.
-SMALL = {"network-search": {"sizes": [1, 2], "trainers": ["lm", "scg"]}}
+# Smaller runs of the same code; `lfopt check-plugin` runs them at full size.
+SMALL = {
+    "network-search": {"sizes": [1, 2], "trainers": ["lm", "scg"]},
+    "lightgbm": {"trees": 20},
+    "sklearn": {"parameters": {"n_estimators": 5}},
+}
 
 
 @pytest.mark.parametrize(("kind", "name"), sorted(installed().entries))
 def test_built_ins(kind, name):
     results = lfopt.testing.run_checks({"use": name, **SMALL.get(name, {})}, kind)
-    assert len(results) >= 6
+    assert {"global state", "repeatability", "saving"} < set(results["check"])
     assert results.query("not passed")["advice"].tolist() == []
 
 
