@@ -182,21 +182,21 @@ def _backward(weights: Floats, batch: Batch, gradient: Floats) -> None:
     by_first, by_second, by_direct = _layers(gradient, batch)
     columns, units, slopes, width = batch.columns, batch.units, batch.slopes, len(batch.columns)
     for unit in range(len(second)):
-        outgoing, by_output, by_bias = second[unit], repeat(0), repeat(0)
+        by_output = by_bias = repeat(0)
         for strip in range(0, len(batch.pull), LANES):
             value, pull = load(units, (unit, strip)), load(batch.pull, (strip,))
-            sensitivity = (
-                outgoing * pull * ((value if batch.sigmoid else repeat(1)) - value * value)
-            )
+            pulled = pull * value
+            sensitivity = (pulled if batch.sigmoid else pull) - pulled * value
             store(units, (unit, strip), sensitivity)
-            by_output += pull * value
+            by_output += pulled
             by_bias += sensitivity
-        by_second[unit], by_first[unit, width - 1] = total(by_output), total(by_bias)
+        by_second[unit], by_first[unit, width - 1] = total(by_output), second[unit] * total(by_bias)
     for strip in range(0, width - 1, LANES):
         _multiply(units, batch.x, slopes, strip)
     for unit in range(len(second)):
+        source, row, outgoing = slopes[unit], by_first[unit], second[unit]
         for i in range(width - 1):
-            by_first[unit, i] = slopes[unit, i]
+            row[i] = outgoing * source[i]
     for i in range(len(by_direct)):
         by_input = repeat(0)
         for strip in range(0, len(batch.pull), LANES):
