@@ -156,7 +156,7 @@ def forward(weights: Floats, batch: Batch) -> float:
     """Fill in the batch's `units` and `pull`, and return the mean loss of a row."""
     first, second, direct = _layers(weights, batch)
     columns, units, width = batch.columns, batch.units, len(batch.columns)
-    scale, offset = (0.5, 0.5) if batch.sigmoid else (1.0, 0.0)
+    gain, offset = (0.25, 0.5) if batch.sigmoid else (1.0, 0.0)
     loss = repeat(0)
     for strip in range(0, len(batch.target), LANES):
         _multiply(first, columns, units, strip)
@@ -164,7 +164,7 @@ def forward(weights: Floats, batch: Batch) -> float:
         for i in range(len(direct)):
             error += direct[i] * load(columns, (width - len(direct) + i, strip))
         for unit in range(len(second)):
-            value = offset + scale * _tanh(scale * load(units, (unit, strip)))
+            value = offset + _squash(load(units, (unit, strip)), gain)
             store(units, (unit, strip), value)
             error += second[unit] * value
         error = error * load(columns, (width - 1, strip))  # padding has no error
@@ -193,10 +193,12 @@ def _backward(weights: Floats, batch: Batch, gradient: Floats) -> None:
         by_second[unit], by_first[unit, width - 1] = total(by_output), second[unit] * total(by_bias)
     for strip in range(0, width - 1, LANES):
         _multiply(units, batch.x, slopes, strip)
+    whole = (width - 1) // LANES * LANES
     for unit in range(len(second)):
-        source, row, outgoing = slopes[unit], by_first[unit], second[unit]
-        for i in range(width - 1):
-            row[i] = outgoing * source[i]
+        for strip in range(0, whole, LANES):
+            store(by_first, (unit, strip), second[unit] * load(slopes, (unit, strip)))
+        for i in range(whole, width - 1):
+            by_first[unit, i] = second[unit] * slopes[unit, i]
     for i in range(len(by_direct)):
         by_input = repeat(0)
         for strip in range(0, len(batch.pull), LANES):
@@ -213,16 +215,22 @@ def _multiply(left: Floats, right: Floats, out: Floats, strip: int) -> None:
     for i in range(0, len(left), 4):
         j, k, m = min(i + 1, last), min(i + 2, last), min(i + 3, last)
         a = b = c = d = repeat(0)
-        for inner in range(len(right)):
-            factor = load(right, (inner, strip))
-            a += left[i, inner] * factor
-            b += left[j, inner] * factor
-            c += left[k, inner] * factor
-            d += left[m, inner] * factor
+        if j < last:
+            for inner in range(len(right)):
+                factor = load(right, (inner, strip))
+                a += left[i, inner] * factor
+                b += left[j, inner] * factor
+                c += left[k, inner] * factor
+                d += left[m, inner] * factor
+            store(out, (k, strip), c)
+            store(out, (m, strip), d)
+        else:  # one or two rows are left
+            for inner in range(len(right)):
+                factor = load(right, (inner, strip))
+                a += left[i, inner] * factor
+                b += left[j, inner] * factor
         store(out, (i, strip), a)
         store(out, (j, strip), b)
-        store(out, (k, strip), c)
-        store(out, (m, strip), d)
 
 
 @_inlined
@@ -237,9 +245,11 @@ def _layers(weights: Floats, batch: Batch) -> tuple[Floats, Floats, Floats]:
 
 
 @_inlined
-def _tanh(x: Lanes) -> Lanes:
-    """A minimax ratio of polynomials, within 2e-6 of tanh."""
-    x = clip(x, -7, 7)
+def _squash(x: Lanes, gain: float) -> Lanes:
+    """c tanh(c x) within 2e-6, for a gain of c^2. The minimax polynomials absorb c at no cost."""
+    g, limit = gain, 7 / math.sqrt(gain)
+    x = clip(x, -limit, limit)
     s = x * x
-    above = 1 + s * (0.123216899 + s * (2.29266085e-3 + s * 3.99367391e-6))
-    return x * above / (1 + s * (0.45654352 + s * (2.11498154e-2 + s * 1.43935166e-4)))
+    above = g + s * (0.123216899 * g**2 + s * (2.29266085e-3 * g**3 + s * (3.99367391e-6 * g**4)))
+    below = 1 + s * (0.45654352 * g + s * (2.11498154e-2 * g**2 + s * (1.43935166e-4 * g**3)))
+    return x * above / below

@@ -19,7 +19,6 @@ class Backend:
     swarm: Callable[..., Any]
     personal_bests: Callable[[Any], tuple[Array, Array]]
     global_best: Callable[[Any], tuple[Array, float]]
-    clamp: Callable[[Array, tuple[Array, Array]], Array]
     move: Callable[[Any, tuple[Array, Array]], Array]
 
 
@@ -36,7 +35,7 @@ def _load() -> Backend:
     logging.config.dictConfig = lambda config: None
     try:
         from pyswarms.backend import Swarm, compute_pbest, compute_position
-        from pyswarms.backend.handlers import BoundaryHandler, VelocityHandler
+        from pyswarms.backend.handlers import BoundaryHandler
         from pyswarms.backend.topology import Star
 
         # The default handler, "periodic", misses an optimum on a bound and fails on a fixed one.
@@ -45,7 +44,6 @@ def _load() -> Backend:
             swarm=Swarm,
             personal_bests=compute_pbest,
             global_best=Star().compute_gbest,
-            clamp=VelocityHandler("unmodified"),
             move=partial(compute_position, bh=nearest),
         )
     finally:

@@ -58,8 +58,9 @@ class ParticleSwarm(lfopt.Optimizer):
             swarm.pbest_pos, swarm.pbest_cost = pyswarms.personal_bests(swarm)
             swarm.best_pos, swarm.best_cost = pyswarms.global_best(swarm)
             inertia = np.interp(problem.progress, (0, 1), self.inertia)  # (8)
-            velocity = inertia * swarm.velocity + self._pull(swarm, span, rng)  # (7)
-            swarm.velocity = pyswarms.clamp(velocity, (-limit, limit))
+            swarm.velocity *= inertia
+            swarm.velocity += self._pull(swarm, span, rng)  # (7)
+            swarm.velocity.clip(-limit, limit, out=swarm.velocity)
             before = swarm.position
             swarm.position = pyswarms.move(swarm, (problem.lower, problem.upper))  # (9)
             swarm.velocity = swarm.position - before  # a bound absorbs the speed that hits it
