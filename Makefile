@@ -6,7 +6,7 @@ READY := .venv/.ready
 # The tests start many processes, and each would compile pandas anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow lint reference
+.PHONY: demo test test-slow lint reference peers
 
 demo: $(READY)
 	$(BIN)/lfopt demo
@@ -15,7 +15,7 @@ test: $(READY)
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 # The commands in the docs that take minutes: whole examples, and the benchmarks.
-test-slow: $(READY)
+test-slow: peers
 	$(BIN)/pytest -q -m slow
 
 lint: $(READY)
@@ -26,6 +26,11 @@ lint: $(READY)
 
 reference: $(READY)
 	$(BIN)/python docs/generate.py
+
+# What benchmarks/ measures against. mlforecast asks for pandas 2, and works with 3.
+peers: $(READY)
+	$(BIN)/python -m pip install -q -c constraints.txt jax cloudpickle coreforecast fsspec optuna utilsforecast
+	$(BIN)/python -m pip install -q --no-deps mlforecast
 
 # uv installs in seconds what takes pip minutes; pip serves where only it is set up.
 $(READY): pyproject.toml constraints.txt

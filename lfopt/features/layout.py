@@ -103,7 +103,9 @@ class Layout:
         absent += [name for name in self.inputs.events or () if name not in self.events]
         remarks = []
         if absent:
-            remarks.append(f"The inputs lack {listing(absent, 10)}: the data has too little of it.")
+            remarks.append(
+                f"The inputs lack {listing(absent, 10)}: the data has few values or none."
+            )
         if self.weather and self.task.weather == "none" and self.inputs.weather_lags:
             remarks.append("The inputs hold only the weather that is known at the issue time.")
         return remarks

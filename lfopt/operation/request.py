@@ -8,7 +8,8 @@ from typing import Any
 from lfopt.data.series import LoadData
 from lfopt.data.settings import Moment, TaskSettings
 from lfopt.errors import ConfigError, DataError, listing, suggest
-from lfopt.experiment.config import Config
+from lfopt.experiment.config import Config, under
+from lfopt.experiment.expansion import expand
 from lfopt.interfaces.forecaster import Forecaster
 from lfopt.reader.options import ReadOptions
 from lfopt.reader.read import Source, read_all
@@ -43,6 +44,8 @@ class Request:
         options = {name: value for name, value in options.items() if value is not None}
         if "config" in options:
             options = _from_config(Config.load(options["config"])) | options
+        if "use" in options:
+            options["use"] = _pooled(options["use"])
         groups = [options_of(settings) for settings in (TaskSettings, ReadOptions, _Rest)]
         for name in options:
             if not any(name in group for group in groups):
@@ -74,6 +77,18 @@ class Request:
                 if not common or data is series[0]:
                     LOG.log(level, "%s%s", "" if common else f"{data.name}: ", finding)
         return found
+
+
+def _pooled(spec: Any) -> Any:
+    """The spec with its pools written out, as in a config."""
+    with under("use"):
+        variants = expand(spec, Forecaster)
+        if len(variants) > 1:
+            raise ConfigError(
+                f"`each` makes {len(variants):,} models here, and a real forecast takes one. Put "
+                "them in an ensemble's `members`, or score them with `compare`."
+            )
+    return variants[0].value
 
 
 def _from_config(config: Config) -> dict[str, Any]:

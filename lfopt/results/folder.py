@@ -21,6 +21,8 @@ FORMAT = 1
 _MANIFEST = "run.json"
 _LOCK = ".lfopt-lock"
 _STARTED = {"holds": "run", "format": FORMAT, "finished": False}
+# Later versions of pandas always read numbers exactly, and drop the option.
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__[:4] == "3.0." else {}
 
 
 @contextlib.contextmanager
@@ -117,8 +119,8 @@ def _read(folder: Path, path: str) -> pd.DataFrame:
         dtype={"series": str, "model": str},
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
         low_memory=False,
+        **_EXACT,
     )
     for name in table.columns[table.dtypes == "str"]:
         table[name] = table[name].map({v: tables.unguard(v) for v in table[name].dropna().unique()})

@@ -227,3 +227,13 @@ def test_a_model_keeps_its_zone_and_the_whole_horizon_at_a_clock_change(make_loa
 def test_todays_observations_are_no_weather_forecast(frame, caplog, task):
     lfopt.forecast(until(frame, "2021-04-01 14:00"), **QUICK, **task)
     assert "without weather" in caplog.text
+
+
+def test_each_makes_a_pool_in_use_as_in_a_config(make_load):
+    def forecast(members):
+        return lfopt.forecast(make_load(30), use={"use": "ensemble", "members": members})
+
+    pool = {"use": "ar", "order": {"each": [1, 3]}}
+    assert forecast([pool]).equals(forecast([{"use": "ar", "order": n} for n in (1, 3)]))
+    with pytest.raises(lfopt.ConfigError, match="use: `each` makes 2 models"):
+        lfopt.forecast(make_load(30), use=pool)

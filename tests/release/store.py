@@ -1,0 +1,79 @@
+"""Add to stored/ what this version writes, for every later one to open.
+
+    python tests/release/store.py
+
+It leaves alone whatever is there. The numbers that it records are those from before saving.
+load.csv is a part of the `gefcom2012` sample, which the README credits.
+"""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+import lfopt
+from lfopt.results import folder
+from lfopt.storage import archive
+
+STORED = Path(__file__).with_name("stored")
+MEMBERS = ["seasonal-naive", "ar"]
+SMALL = {"use": "network", "inputs": "peak-24", "hidden": 2, "epochs": 20}
+FUZZY = {"use": "fuzzy", "optimizer": "epso", "budget": 50}
+SEARCH = {"use": "optimized", "budget": 50, "optimizer": {"each": "*"}}
+MODELS = {
+    "auto": "auto",
+    "baselines": ["ar", "ets", "moving-average", "seasonal-naive", "vanilla"],
+    "regressions": [
+        "ridge",
+        {"use": "lightgbm", "trees": 5},
+        {"use": "sklearn", "estimator": "SVR"},
+    ],
+    "trainers": [SMALL | {"trainer": {"each": "*"}}],
+    "combiners": [{"use": "ensemble", "members": MEMBERS, "combiner": {"each": "*"}}],
+    "optimizers": [{"use": "ensemble", "members": MEMBERS, "combiner": SEARCH}],
+    "correctors": [
+        {"use": "similar-day", "corrector": FUZZY},
+        {"use": "corrected", "base": "ar", "corrector": {"each": "*"}},
+    ],
+    "searches": [
+        {"use": "tuned", "base": "ar", "space": {"order": [1, 2]}, "budget": 4},
+        {"use": "network-search", "base": SMALL, "sizes": [1, 2], "trainers": ["lm"]},
+    ],
+}
+
+
+def store_model(path, spec):
+    """Fit on all but the last days of load.csv, so that the forecast is from newer data."""
+    spec = {"use": "ensemble", "members": spec} if isinstance(spec, list) else spec
+    frame = lfopt.read(STORED / "load.csv").to_frame()
+    task = {} if spec == "auto" else {"resolution": "day", "aggregate": "max"}
+    model = lfopt.fit(frame[: -24 * 4], use=spec, country="US", **task)
+    path.parent.mkdir(exist_ok=True)
+    model.forecast(STORED / "load.csv").to_csv(path.with_suffix(".csv"), index=False)
+    model.save(path)
+
+
+def store_run(path):
+    """Without jobs/, which is a cache, and the page, which is large and never read back."""
+    config = {
+        "repeats": 2,
+        "data": {"sample": "gefcom2012", "timezone": "Etc/GMT+5"},
+        "task": {"resolution": "day", "aggregate": "max", "quantiles": [0.1, 0.9]},
+        "test": {"start": "2004-06-01", "end": "2004-06-14"},
+        "models": {"=blend": {"use": "ensemble", "members": MEMBERS, "combiner": "convex"}},
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        lfopt.compare(config, out=scratch)
+        shutil.copytree(scratch, path, ignore=shutil.ignore_patterns("jobs", "*.html", ".*"))
+
+
+if __name__ == "__main__":
+    STORED.mkdir(exist_ok=True)
+    if not (STORED / "load.csv").exists():
+        hours = lfopt.sample().query("'2004-02-01' <= time < '2004-06-10'")
+        known = hours["load"].where(hours["time"] < "2004-06-09")
+        hours.assign(load=known).drop(columns="holiday").to_csv(STORED / "load.csv", index=False)
+    for name, spec in MODELS.items():
+        if not (path := STORED / f"model-{archive.FORMAT}" / f"{name}.lfopt").exists():
+            store_model(path, spec)
+    if not (path := STORED / f"run-{folder.FORMAT}").exists():
+        store_run(path)
