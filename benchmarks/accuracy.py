@@ -138,9 +138,9 @@ def trees() -> lightgbm.LGBMRegressor:
 
 
 def rival(case: Case, folder: Path) -> dict[str, str]:
-    """The best of three set-ups, chosen on the test itself, which favours the rival."""
+    """The best of four set-ups, chosen on the test itself, which favours the rival."""
     data = lfopt.read(folder / case.file)
-    setups = [(False, None), (True, "season"), (True, "step")]
+    setups = [(False, None), (True, None), (True, "season"), (True, "step")]
     errors = [
         np.mean([rival_error(data, case, span, *setup) for span in case.spans]) for setup in setups
     ]
@@ -193,12 +193,18 @@ def rival_inputs(data: lfopt.LoadData, case: Case) -> pd.DataFrame:
     columns += [
         known.shift(lag).add_suffix(f"_{lag}") for lag in sorted({1, 3, day, 2 * day, 7 * day})
     ]
-    columns += [weather.ewm(halflife=n).mean().add_suffix(f"_mean{n}") for n in halves]
+    smooth = pd.concat([weather.ewm(halflife=n).mean().add_suffix(f"_{n}") for n in halves], axis=1)
+    columns += [smooth.add_suffix("_mean"), smooth.diff(day).add_suffix("_mean_change")]
+    columns += [weather.diff(lag).add_suffix(f"_change{lag}") for lag in sorted({1, day})]
     columns += [data.events.shift(-day, fill_value=0).add_suffix("_next")]
     if day > 1:
         for statistic in ("mean", "max"):
             daily = weather.groupby(data.times.date).transform(statistic).add_suffix(statistic)
-            columns += [daily, daily.shift(day).add_suffix("_before")]
+            columns += [
+                daily,
+                daily.shift(day).add_suffix("_before"),
+                daily.diff(day).add_suffix("_up"),
+            ]
     return pd.concat(columns, axis=1).bfill().reset_index(drop=True)
 
 
