@@ -29,7 +29,7 @@ reference: $(READY)
 
 # What benchmarks/ measures against. mlforecast asks for pandas 2, and works with 3.
 peers: $(READY)
-	$(BIN)/python -m pip install -q -c constraints.txt jax cloudpickle coreforecast fsspec optuna utilsforecast
+	$(BIN)/python -m pip install -q -c constraints.txt jax coreforecast fsspec optuna utilsforecast
 	$(BIN)/python -m pip install -q --no-deps mlforecast
 
 # uv installs in seconds what takes pip minutes; pip serves where only it is set up.

@@ -19,6 +19,12 @@ from measure import in_new_process
 import lfopt
 
 POOL = Path(__file__).parents[1] / "examples" / "pool-1200.toml"
+AUTO = """
+repeats = 6
+data.sample = "gefcom2012"
+test = { start = 2007-01-01, end = 2007-03-31 }
+models.auto = "auto"
+"""
 MODELS = {"ridge": "ridge", "network": {"use": "network", "stopping": "none"}}
 
 
@@ -28,13 +34,11 @@ def seconds(*command):
     return time.perf_counter() - started
 
 
-def workers(whole):
-    """The whole command, start-up and report included, on one worker and on two."""
+def workers(text):
+    """A config's whole command, start-up and report included, on one worker and on two."""
     with tempfile.TemporaryDirectory() as folder:
-        config = Path(folder, "pool.toml")
-        config.write_text(
-            POOL.read_text().replace("to = 80", "to = 80" if whole else "to = 80, by = 3")
-        )
+        config = Path(folder, "config.toml")
+        config.write_text(text)
         outs = [Path(folder, jobs) for jobs in "12"]
         times = [
             seconds("-m", "lfopt", "compare", config, "--jobs", out.name, "--out", out)
@@ -79,7 +83,9 @@ def main():
         small, large = (in_new_process(comparison, size, warm_up=(60, 1)) for size in sizes)
         row(f"Seconds: {what}", small.seconds, large.seconds)
         row(f"Megabytes: {what}", small.megabytes, large.megabytes)
-    row("Seconds for the pool: two workers, one", *reversed(workers(whole)))
+    pool = POOL.read_text().replace("to = 80", "to = 80" if whole else "to = 80, by = 3")
+    for what, config in {"six repeats of `auto`": AUTO, "the pool": pool}.items():
+        row(f"Seconds for {what}: two workers, one", *reversed(workers(config)))
 
 
 if __name__ == "__main__":

@@ -72,7 +72,7 @@ def stamp_of(model: Component) -> Stamp:
 def fingerprint(component: Component) -> str:
     """A digest of a component's options, and of the code of all its parts."""
     code = sorted(set(map(_code, classes_in(component))))
-    return digest(component, code, _folder(Path(__file__).parents[1]), library_versions())
+    return digest(component, code, _core())
 
 
 def classes_in(component: Component) -> set[type]:
@@ -80,6 +80,11 @@ def classes_in(component: Component) -> set[type]:
     names = set(re.findall(r'"([^"]+)"', json.dumps(component.spec(defaults=True))))
     named = {entry.cls for entry in installed().entries.values() if entry.name in names}
     return named | {type(part) for part in parts_of(component)}
+
+
+@functools.cache
+def _core() -> str:
+    return digest(_folder(Path(__file__).parents[1]), library_versions())
 
 
 @functools.cache

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from lfopt.errors import ModelError, explain
 from lfopt.jobs.job import Job, Outcome, Waiting, one_thread
+from lfopt.jobs.parcel import Parcel
 from lfopt.jobs.store import Store
 from lfopt.jobs.workers import Workers
 
@@ -37,7 +38,7 @@ class Scheduler:
         self._workers, self._store, self._progress = workers, store, progress
         self._ready: list[tuple[_Batch, Job]] = []
         self._suspects: list[tuple[_Batch, Job]] = []  # were running when a worker died
-        self._running: dict[Future[Outcome | Waiting], tuple[_Batch, Job]] = {}
+        self._running: dict[Future[Parcel[Outcome | Waiting]], tuple[_Batch, Job]] = {}
         self._alone = False
         self._open: list[_Batch] = []
         self._known = self._finished = 0
@@ -100,7 +101,7 @@ class Scheduler:
         for future in wait(self._running, return_when=FIRST_COMPLETED).done:
             batch, job = self._running.pop(future)
             try:
-                result = future.result()
+                result = future.result().content
             except Exception as error:
                 if isinstance(error, BrokenExecutor) and not self._alone:
                     self._suspects.append((batch, job))

@@ -8,7 +8,7 @@ from typing import Any
 
 from lfopt.errors import DataError, ModelError
 from lfopt.jobs.job import Job, Outcome
-from lfopt.storage import archive
+from lfopt.storage import archive, atomic
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,8 @@ class Store:
         if outcome.error is None:
             stored = _record(job.returns)(outcome.value, outcome.notes, outcome.seconds)
             with contextlib.suppress(ModelError):
-                archive.save(self._path(job), stored, holds="job")
+                # A damaged archive fails its checksums, and its job runs again.
+                atomic.write(self._path(job), archive.pack(stored, holds="job"), durable=False)
 
     def _path(self, job: Job) -> Path:
         return self.folder / f"{job.key}.zip"

@@ -8,10 +8,11 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from lfopt.errors import ConfigError
 from lfopt.jobs.job import Job, Outcome, Waiting, attempt
+from lfopt.jobs.parcel import Parcel
 from lfopt.registry.discovery import Entry, installed
 
 _PATIENCE = 10  # seconds to reach a scheduler
@@ -25,22 +26,22 @@ class Workers:
     executor: Callable[[], Executor]
     width: Callable[[], int]
 
-    def submit(self, job: Job, known: Mapping[str, Outcome]) -> Future[Outcome | Waiting]:
+    def submit(self, job: Job, known: Mapping[str, Outcome]) -> Future[Parcel[Outcome | Waiting]]:
         local = [entry for entry in installed().entries.values() if not entry.package]
-        return self.executor().submit(_work, _Parcel(job, known, local))
+        return self.executor().submit(_work, Parcel(_Order(job, known, local)))
 
 
-@dataclass(frozen=True)
-class _Parcel:
+class _Order(NamedTuple):
     job: Job
     known: Mapping[str, Outcome]
     local: list[Entry]  # classes from `lfopt.register`, which a worker has not heard of
 
 
-def _work(parcel: _Parcel) -> Outcome | Waiting:
-    for entry in parcel.local:
+def _work(parcel: Parcel[_Order]) -> Parcel[Outcome | Waiting]:
+    job, known, local = parcel.content
+    for entry in local:
         installed().add(entry)
-    return attempt(parcel.job, parcel.known)
+    return Parcel(attempt(job, known))
 
 
 class _InPlace(Executor):

@@ -116,18 +116,18 @@ def values_of(instance: object, defaults: bool) -> dict[str, Any]:
 
 def plain(value: object, defaults: bool = False) -> Any:
     """A value as a config file would spell it."""
-    if isinstance(value, float) and not math.isfinite(value):
-        return str(value)
-    if value is None or isinstance(value, str | int | float):
+    if value is None or isinstance(value, (str, int)):
         return value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
     if isinstance(value, type):
         return value.__qualname__
     if hasattr(value, "spec"):
         return value.spec(defaults)
-    if isinstance(value, Mapping):
-        return {str(key): plain(item, defaults) for key, item in value.items()}
-    if isinstance(value, list | tuple | range):
+    if isinstance(value, (list, tuple, range)):
         return [plain(item, defaults) for item in value]
+    if isinstance(value, (dict, Mapping)):
+        return {str(key): plain(item, defaults) for key, item in value.items()}
     if isinstance(value, dt.date | dt.time):
         return value.isoformat()
     if dataclasses.is_dataclass(value) and type(value).__str__ is object.__str__:

@@ -114,7 +114,7 @@ def _manifest(folder: Path, remedy: str) -> dict[str, Any]:
 def _read(folder: Path, path: str) -> pd.DataFrame:
     if not _within(folder, path):
         raise ValueError(f"{path} lies outside it")
-    table = pd.read_csv(
+    table: pd.DataFrame = pd.read_csv(
         folder / path,
         dtype={"series": str, "model": str},
         keep_default_na=False,

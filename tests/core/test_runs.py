@@ -1,8 +1,10 @@
 """Run folders, workers and clusters: however a run is made, its forecasts are the same."""
 
+import copy
 import errno
 import json
 import os
+import pickle
 import signal
 import socket
 import subprocess
@@ -15,6 +17,7 @@ import pandas as pd
 import pytest
 
 import lfopt
+from lfopt.jobs.parcel import Parcel
 from lfopt.results import folder
 
 PLUGIN = """
@@ -185,15 +188,15 @@ SMALL = {"models": {"m": {"use": "ridge", "decay": {"each": [1, 2, 3]}}}}
 
 
 def test_a_full_disk_loses_nothing(make_load, tmp_path, monkeypatch):
-    writes, fsync = iter(range(4)), os.fsync
+    writes, replace = iter(range(4)), os.replace
 
-    def filling(descriptor):
+    def filling(*paths):
         if next(writes, None) is None:
             raise OSError(errno.ENOSPC, "No space left on device")
-        fsync(descriptor)
+        replace(*paths)
 
     with monkeypatch.context() as patch:
-        patch.setattr(os, "fsync", filling)
+        patch.setattr(os, "replace", filling)
         with pytest.raises(lfopt.DataError, match="No space left"):
             lfopt.compare(SMALL, make_load(30), out=tmp_path)
     kept = sorted((tmp_path / "jobs").iterdir())
@@ -221,3 +224,16 @@ def test_a_run_opens_as_it_was_and_a_newer_one_says_so(make_load, tmp_path):
     (tmp_path / "run.json").write_text(json.dumps(opened.info | {"format": 99}))
     with pytest.raises(lfopt.DataError, match="newer lfopt"):
         lfopt.open_run(tmp_path)
+
+
+def test_a_parcel_shares_what_never_changes_and_nothing_else(prepare, make_load):
+    history, task = prepare(make_load(30))
+    earlier = history.before(history.times[-48])
+    model = lfopt.compose.fit(lfopt.Forecaster.build("ar"), earlier, task)
+    changed = copy.deepcopy(model)
+    changed.order = 9
+    sent = pickle.dumps(Parcel([history, earlier, model, changed, [1]]))
+    first, second = (pickle.loads(sent).content for _ in range(2))
+    assert [a is b for a, b in zip(first, second, strict=True)] == [True] * 4 + [False]
+    assert [len(each) for each in first[:2]] == [len(history), len(history) - 48]
+    assert [each.order for each in first[2:4]] == [model.order, 9]
