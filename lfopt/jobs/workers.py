@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
@@ -88,7 +89,10 @@ def processes(jobs: int | None) -> Iterator[Workers]:
         )
 
     try:
-        yield Workers(pool, lambda: 2 * count)  # a job waits for each worker, so none is idle
+        with warnings.catch_warnings():
+            # One that idles through a long job retires, and is replaced when there is work.
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+            yield Workers(pool, lambda: 2 * count)  # a job waits for each worker, so none is idle
     except BaseException:
         pool().shutdown(wait=True, kill_workers=True)
         raise
@@ -96,6 +100,10 @@ def processes(jobs: int | None) -> Iterator[Workers]:
 
 def _serve(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
+    from joblib.externals.loky import process_executor
+
+    # loky restarts a worker that grows by 300 MB, as imports and remembered tables make it do.
+    process_executor._MAX_MEMORY_LEAK_SIZE = 4 * 2**30
 
     def watch() -> None:
         while os.getppid() == parent:

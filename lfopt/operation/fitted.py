@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from lfopt.data.duration import DAY, Duration, localize
+from lfopt.data.duration import DAY, WEEK, Duration, localize
 from lfopt.data.series import LoadData
 from lfopt.data.task import Task
 from lfopt.data.views import Future, History
@@ -61,8 +61,10 @@ class Fitted:
                 "Add it as rows after the last load or with --weather FILE, or fit the model with "
                 "--weather none."
             )
-        elif self.weather:
-            remarks.append("This forecast is made without weather.")
+        else:
+            advice = " Past and coming temperature would improve it (--weather)."
+            helps = not self.weather and task.horizon.seconds <= WEEK.seconds
+            remarks.append("This forecast is made without weather." + advice * helps)
         for remark in remarks:
             note(remark)
         return situation

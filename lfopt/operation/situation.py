@@ -124,6 +124,8 @@ class Situation:
                 f"The last reading is at {data.last_reading}; load from then to the issue time, "
                 f"{self.issued}, is estimated from earlier days."
             )
+        elif self.issued <= data.last_reading:
+            remarks.append(f"It is issued at {self.issued}, so later load is not used.")
         events = data.events.reindex(data.step.range(self.origin, self.end))
         for name, column in events.items():
             if column.isna().any() and not (name == "holiday" and data.country):

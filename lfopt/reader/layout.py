@@ -56,7 +56,7 @@ def find_layout(rows: Sequence[Row], name: str) -> Layout:
     # Rows of data between the header and the first run of them belong to the table.
     start = next(n for n, data in zip(numbers, is_data, strict=True) if n > header and data)
     skipped = sum(number < start for number in numbers) - 1
-    text = f"The header is row {header + 1}; {skipped} title or unit rows are skipped"
+    text = f"The header is row {header + 1}; rows of titles or units are skipped ({skipped})"
     # A second row of headers may be all that tells the forecast from the actual.
     telling = [
         n for n in above if n == header or (abs(n - header) == 1 and any(map(_qualifies, rows[n])))

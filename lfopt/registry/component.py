@@ -60,12 +60,11 @@ class Component(ABC):
         options = plain(values_of(self, defaults), defaults)
         return {"use": name_of(type(self)), **options} if options else name_of(type(self))
 
-    def label(self, without: Collection[str] = ()) -> str:
-        """A short description, such as `network(hidden=8, trainer=scg)`, `without` some options."""
-        spec = self.spec()
-        if isinstance(spec, dict):
-            spec = {key: value for key, value in spec.items() if key == "use" or key not in without}
-        return spec_label(spec).removesuffix("()")
+    def label(self, options: Collection[str] | None = None) -> str:
+        """A short description, such as `network(hidden=8)`: of `options`, or else those set."""
+        values = values_of(self, defaults=options is not None)
+        shown = {key: value for key, value in values.items() if options is None or key in options}
+        return spec_label({"use": type(self), **plain(shown)}).removesuffix("()")
 
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: Any) -> core_schema.CoreSchema:
@@ -98,7 +97,7 @@ def spec_label(spec: object) -> str:
         return f"[{', '.join(spec_label(item) for item in spec)}]"
     if isinstance(spec, Component):
         return spec.label()
-    return name_of(spec) if isinstance(spec, type) else str(spec)
+    return name_of(spec) if isinstance(spec, type) else "none" if spec is None else str(spec)
 
 
 def parts_of(value: object) -> list[Component]:

@@ -46,7 +46,8 @@ def ranking(run: Run, palette: Palette) -> Section:
         panels.append(Panel(f"{metric} with its 95% interval", caption, {"": figure}))
     if 2 < len(tested) <= _MOST_PAIRED:
         pairs = run.pairwise()
-        pairs.columns = pd.Index(["Better", "Worse", f"Lead in {metric}", "p"])
+        pairs.columns = pd.Index(["Better", "Worse", lead := f"Lead in {metric}", "p"])
+        pairs[lead] = pairs[lead].round(2)
         caption = "Diebold-Mariano tests, Holm-adjusted over all pairs."
         panels.append(Panel("Every pair", caption, {"": pairs}))
     return Section("Ranking", panels + _by_series(run))

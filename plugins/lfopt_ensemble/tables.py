@@ -1,5 +1,6 @@
 """The tables that explain an ensemble."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,14 +12,17 @@ from lfopt_ensemble.record import Record
 
 
 def labels(models: Sequence[lfopt.Forecaster]) -> list[str]:
-    """Each member's label, without the options that all members of its sort share."""
-    specs = [spec if isinstance(spec := m.spec(), dict) else {"use": spec} for m in models]
-    found = []
-    for model, spec in zip(models, specs, strict=True):
-        peers = [other for other in specs if other["use"] == spec["use"]]
-        shared = [key for key in spec if all(peer.get(key) == spec[key] for peer in peers)]
-        found.append(model.label(without=shared if len(models) > 1 else ()))
-    return found
+    """Each member's label, with only the options in which members of its sort differ."""
+    sorts = defaultdict(list)
+    for model in models:
+        sorts[type(model)].append(
+            spec if isinstance(spec := model.spec(defaults=True), dict) else {}
+        )
+    varied = {
+        sort: {key for key in first if any(spec[key] != first[key] for spec in others)}
+        for sort, (first, *others) in sorts.items()
+    }
+    return [model.label(varied[type(model)] if len(models) > 1 else None) for model in models]
 
 
 def sizes(ranked: Record, loss: compose.Loss) -> pd.DataFrame:

@@ -237,3 +237,16 @@ def test_each_makes_a_pool_in_use_as_in_a_config(make_load):
     assert forecast([pool]).equals(forecast([{"use": "ar", "order": n} for n in (1, 3)]))
     with pytest.raises(lfopt.ConfigError, match="use: `each` makes 2 models"):
         lfopt.forecast(make_load(30), use=pool)
+
+
+def test_a_file_without_weather_is_told_what_would_help(frame, caplog):
+    lfopt.forecast(frame[["time", "load"]], issue="09:00", **QUICK)
+    assert "without weather. Past and coming temperature would improve it" in caplog.text
+    assert "09:00:00, so later load is not used" in caplog.text
+
+
+def test_members_are_labelled_by_what_tells_them_apart(frame):
+    members = [{"use": "ridge", "hinges": 2, "decay": {"each": [1, 5]}}, "ar"]
+    model = lfopt.fit(frame, use={"use": "ensemble", "members": members}, weather="none")
+    labels = model.explain(frame)["weights"]["member"]
+    assert list(labels) == ["ridge(decay=1.0)", "ridge(decay=5.0)", "ar"]
