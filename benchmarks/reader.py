@@ -2,8 +2,8 @@
 
     python benchmarks/reader.py
 
-Each read has a process of its own. Time is the best of three; memory is the peak above that of the
-imports. The readings are a minute apart.
+Each read has a process of its own. The two take turns, and time is the best of five; memory is the
+peak above that of the imports. The readings are a minute apart.
 """
 
 import tempfile
@@ -44,10 +44,11 @@ def main():
         write(small, 3000)
         for rows in SIZES:
             write(path, rows)
-            peer, ours = (
-                min(in_new_process(read, path, warm_up=small) for _ in range(3))
-                for read in (with_pandas, with_lfopt)
-            )
+            reads = (with_pandas, with_lfopt)
+            turns = [
+                [in_new_process(read, path, warm_up=small) for read in reads] for _ in range(5)
+            ]
+            peer, ours = map(min, zip(*turns, strict=True))
             assert peer.result == ours.result == rows
             print(
                 f"| {rows:,} | {peer.seconds:.2f} | {ours.seconds:.2f} "

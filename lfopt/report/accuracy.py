@@ -47,7 +47,7 @@ def ranking(run: Run, palette: Palette) -> Section:
     if 2 < len(tested) <= _MOST_PAIRED:
         pairs = run.pairwise()
         pairs.columns = pd.Index(["Better", "Worse", lead := f"Lead in {metric}", "p"])
-        pairs[lead] = pairs[lead].round(2)
+        pairs[lead] = pairs[lead].round(3)
         caption = "Diebold-Mariano tests, Holm-adjusted over all pairs."
         panels.append(Panel("Every pair", caption, {"": pairs}))
     return Section("Ranking", panels + _by_series(run))
