@@ -1,6 +1,7 @@
 """Stage 4: from clock readings to the instants at which intervals start."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,10 @@ def interval_starts(
 ) -> pd.DatetimeIndex:
     """The start of each row's interval; NaT where the clock skips that time."""
     clock = pd.DatetimeIndex(stamps.clock)
+    if options.stamps != "start" and (closed := _closed_step(clock)):
+        log.assume(f"Times mark the last moment of their intervals of {closed}", "--stamps")
+        clock = clock.floor(f"{closed.seconds}s")
+        stamps, options = replace(stamps, clock=clock.to_numpy()), replace(options, stamps="start")
     if np.isfinite(stamps.offset).any():
         times = _by_offset(stamps, zone, log)
         step = _own_step(times, options)
@@ -51,6 +56,18 @@ def misfit(stamps: Stamps, zone: dt.tzinfo) -> int:
         times = _by_clock(clock, stamps.repeat, zone)
         return _faults(times.unique(), infer_step(clock)) + int(times.duplicated().sum())
     return int((_by_offset(stamps, zone, Log()).tz_localize(None) != clock).sum())
+
+
+def _closed_step(clock: pd.DatetimeIndex) -> Duration | None:
+    """The step, if every time lies in the last minute of one, as 00:14:59 and 00:59 do."""
+    if len(clock) < 3 or clock[0].minute % 5 != 4 or clock.nunique() < 3:
+        return None
+    step = infer_step(clock)
+    if step.unit != "second" or step.seconds < 300 or DAY.seconds % step.seconds:
+        return None
+    left = step.seconds - clock.as_unit("s").asi8 % step.seconds
+    # A whole minute short of five-minute marks is more likely a logger's own phase.
+    return step if (left == 1).all() or (step.seconds > 300 and (left == 60).all()) else None
 
 
 def _own_step(times: pd.DatetimeIndex, options: ReadOptions) -> Duration:

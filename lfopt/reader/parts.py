@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from lfopt.arrays import Array
 from lfopt.errors import DataError, listing
-from lfopt.reader import roles
+from lfopt.reader import roles, units
 from lfopt.reader.axis import interval_starts
 from lfopt.reader.inputs import Inputs, event_values, input_columns, weather_values
 from lfopt.reader.numbers import Numbers
@@ -29,6 +29,8 @@ class Part:
     rows: pd.DataFrame
     times: pd.DatetimeIndex
     events: list[str]
+    headers: dict[str, str]
+    """The weather's, each with its column in `rows`."""
 
 
 Reading = Callable[[Log], Part]
@@ -56,9 +58,12 @@ def load_parts(
         stamps, cells = timed.stamps, frame
         if rows is not None:
             stamps, cells = stamps[rows], cells.iloc[rows]
+        units.check_unit_columns(cells)
         columns = {"load": numbers.read(load, cells[load])} | _inputs(numbers, cells, inputs)
         times = interval_starts(stamps, options, zone, log)
-        return Part(pd.DataFrame(columns, cells.index), times, list(inputs.events.values()))
+        return Part(
+            pd.DataFrame(columns, cells.index), times, [*inputs.events.values()], inputs.weather
+        )
 
     if not keys:
         return {load: partial(read, load, None) for load in loads}
@@ -92,7 +97,9 @@ def weather_part(table: Table, options: ReadOptions, zone: dt.tzinfo | None, log
             f"{listing(map(repr, frame.columns), most=12)}. Name the weather with --inputs."
         )
     times = interval_starts(timed.stamps, options, zone, log)
-    return Part(pd.DataFrame(columns, frame.index), times, list(inputs.events.values()))
+    return Part(
+        pd.DataFrame(columns, frame.index), times, [*inputs.events.values()], inputs.weather
+    )
 
 
 def join(parts: list[Part]) -> Part:
@@ -105,7 +112,9 @@ def join(parts: list[Part]) -> Part:
         raise DataError("The files differ in their time zones. Give the local one with --timezone.")
     times = pd.DatetimeIndex(first.times.append([part.times for part in rest]))
     events = list(dict.fromkeys(event for part in parts for event in part.events))
-    return Part(pd.concat([part.rows for part in parts]), times, events)
+    units.check_temperatures(part.headers for part in parts)
+    headers = {header: name for part in parts for header, name in part.headers.items()}
+    return Part(pd.concat([part.rows for part in parts]), times, events, headers)
 
 
 def _inputs(numbers: Numbers, cells: pd.DataFrame, inputs: Inputs) -> dict[str, Array]:

@@ -1,6 +1,5 @@
 """The reader's stages, in order."""
 
-import re
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any, TypeAlias
@@ -12,6 +11,7 @@ from lfopt.data.calendar import holiday_shares
 from lfopt.data.duration import Duration
 from lfopt.data.series import LoadData
 from lfopt.errors import ConfigError, DataError, listing
+from lfopt.reader import units
 from lfopt.reader.gather import Parts, gather
 from lfopt.reader.grid import to_grid
 from lfopt.reader.options import ReadOptions
@@ -64,12 +64,8 @@ def read_all(
     found = [load_parts(table, options, zone, log) for table in tables]
     # Files with one series each make one series, even if a header was renamed.
     single = all(len(parts) == 1 for parts in found)
-    if (
-        single
-        and len({unit for (name,) in found for unit in re.findall(r"[kmg]wh?\b", name.lower())}) > 1
-    ):
-        names = listing(name for parts in found for name in parts)
-        raise DataError(f"The files give load in different units: {names}. Convert them to one.")
+    if single:
+        units.check_load_headers([name for parts in found for name in parts])
     readings: defaultdict[str, list[Reading]] = defaultdict(list)
     for parts in found:
         for name, reading in parts.items():
@@ -99,6 +95,7 @@ def _series(
     events = part.events
     if weather:
         other = join([weather_part(table, shared, part.times.tz, log) for table in weather])
+        units.check_temperatures([part.headers, other.headers])
         # With a step given, observations between the usual ones are averaged in, not refused.
         own_step = infer_step(other.times.dropna()) if other.times.nunique() > 1 else step
         times = other.times

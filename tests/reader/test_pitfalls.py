@@ -284,3 +284,36 @@ def test_inputs_and_a_running_total_are_checked():
     assert data.events["holiday"].sum() == 24
     assert data.weather["temperature"].isna().sum() == 14
     assert "running total" in repairs(data)
+
+
+@pytest.mark.parametrize("zone", [None, "America/New_York"])
+@pytest.mark.parametrize(("step", "short"), [("h", "1s"), ("h", "1min"), ("15min", "1min")])
+def test_the_last_moment_of_an_interval_belongs_to_it(make_load, step, short, zone):
+    frame = make_load(3, step, start="2021-11-06", zone=zone)
+    last = (
+        frame["time"] + pd.Timedelta(1, "h") / (4 if step == "15min" else 1) - pd.Timedelta(short)
+    )
+    data = read(frame.assign(time=last).to_csv(index=False))
+    assert list(data.times) == list(frame["time"])
+    assert list(data.load) == list(frame["load"])
+    assert "last moment" in data.describe()
+
+
+def test_a_column_of_units_that_changes_is_refused(make_load):
+    frame = make_load(4)
+    assert len(lfopt.read(frame.assign(unit="kW")).load) == 96
+    with pytest.raises(lfopt.DataError, match="'unit' gives the load in different units: kW, MW"):
+        lfopt.read(frame.assign(unit=["kW"] * 48 + ["MW"] * 48))
+
+
+@pytest.mark.parametrize("celsius", ["Temp (C)", "Temperature ℃", "temp_degC"])
+def test_degrees_of_two_kinds_are_never_joined(make_load, celsius):
+    frame = make_load(4)
+    first = frame[:48].rename(columns={"temperature": "Temp (°F)"})
+    second = frame[48:].rename(columns={"temperature": celsius})
+    with pytest.raises(lfopt.DataError, match="temperature in different units"):
+        lfopt.read([first, second])
+    with pytest.raises(lfopt.DataError, match="temperature in different units"):
+        lfopt.read(first, weather=second.drop(columns="load"))
+    same = lfopt.read([first, second.rename(columns={celsius: "temp_f"})])
+    assert list(same.weather["temperature"]) == list(frame["temperature"])
