@@ -29,7 +29,7 @@ def holiday_shares(country: str, times: pd.DatetimeIndex, step: Duration) -> Arr
     years = range(times[0].year, step.after(times[-1]).year + 1)
     calendar = holidays.country_holidays(found, regions.get(region.casefold()), years)
     dates = np.array(sorted(calendar), dtype="M8[D]")
-    stop = first + 1
+    stop = first + np.timedelta64(1, "D")
     if step.seconds > DAY.seconds:
         stop = step.after(times).tz_localize(None).to_numpy().astype("M8[D]")
     return np.asarray(

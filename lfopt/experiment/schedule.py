@@ -68,7 +68,7 @@ class TestSettings:
                 f"test.start: {span}, and the test from {start} to {self.end or last}. Choose a "
                 "start after the first reading, and before both the last reading and the end."
             )
-        origins = (self.every or task.horizon).range(start, history.end)
+        origins = self._origins(start, history.end, task)
         if not origins.isin(history.times).all() or (task.issue and _not_midnight(origins)):
             key = "start" if start not in history.times or _not_midnight(origins[:1]) else "every"
             unit = "day" if task.issue else f"step of {task.resolution}"
@@ -79,6 +79,14 @@ class TestSettings:
             return Schedule(history, [origins])
         fit = self.refit.range(start, history.end).searchsorted(origins, side="right")
         return Schedule(history, [origins[fit == number] for number in np.unique(fit)])
+
+    def _origins(self, start: pd.Timestamp, end: pd.Timestamp, task: Task) -> pd.DatetimeIndex:
+        if self.every or task.horizon.unit != "month":
+            return (self.every or task.horizon).range(start, end)
+        origins = [start]  # each where the last horizon ends, which a short month brings forward
+        while (following := task.horizon.after(origins[-1])) < end:
+            origins.append(following)
+        return pd.DatetimeIndex(origins).as_unit("us")
 
     @staticmethod
     def _default_start(history: History, task: Task) -> pd.Timestamp:

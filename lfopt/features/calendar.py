@@ -23,11 +23,12 @@ def calendar_columns(layout: Layout, timeline: Timeline, rows: Rows) -> Columns:
     for term in _suitable(layout) if terms is None else terms:
         yield from _term(term, clock)
     if terms is None and layout.seasons and layout.step.seconds <= DAY.seconds:
-        dates = clock.astype("M8[s]").astype("M8[D]") + 8  # 24 December becomes 1 January
+        dates = clock.astype("M8[s]").astype("M8[D]") + np.timedelta64(8, "D")  # 24 December on
         yield "turn of the year", (dates - dates.astype("M8[Y]")).astype(float) < 10
     if terms is None and layout.step.unit == "month":
         month = clock.astype("M8[s]").astype("M8[M]")
-        first, following = month.astype("M8[D]"), (month + layout.step.count).astype("M8[D]")
+        first = month.astype("M8[D]")
+        following = (month + np.timedelta64(layout.step.count, "M")).astype("M8[D]")
         yield "days", (following - first).astype(float)
         yield "weekdays", np.busday_count(first, following).astype(float)
 

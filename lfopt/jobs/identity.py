@@ -13,10 +13,13 @@ from pathlib import Path
 import numpy as np
 
 from lfopt.errors import ModelError
-from lfopt.registry.component import Component, parts_of
+from lfopt.registry.component import STAMP, Component, parts_of
 from lfopt.registry.discovery import installed
 from lfopt.registry.options import plain
-from lfopt.storage.codec import STAMP, Encoder
+from lfopt.storage.codec import Encoder
+
+FLEETING = "+local-code"
+"""Ends a key that rests on code outside any plugin, which may change in ways that nothing shows."""
 
 _LIBRARIES = (
     *("numpy", "scipy", "pandas", "numba", "lightgbm", "scikit-learn", "statsmodels"),
@@ -25,9 +28,9 @@ _LIBRARIES = (
 
 
 def digest(*parts: object) -> str:
-    """A short hash of anything that a config could spell."""
+    """A short hash of anything that a config could spell. It is `FLEETING` if any part is."""
     text = json.dumps(plain(parts, defaults=True), sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()[:32]
+    return hashlib.sha256(text.encode()).hexdigest()[:32] + FLEETING * (FLEETING in text)
 
 
 @dataclass(frozen=True)
@@ -108,13 +111,11 @@ def _code(cls: type) -> str:
     entry = installed().entry_of(cls)
     if entry and entry.package:
         return _distribution(entry.package, entry.version)
-    module = getattr(sys.modules.get(cls.__module__), "__file__", None)
-    if module and cls.__module__ != "__main__" and "<locals>" not in cls.__qualname__:
-        return digest(cls.__qualname__, hashlib.sha256(Path(module).read_bytes()).hexdigest())
-    # This class may be defined anew at any moment, so its results are never taken from disk.
-    if "_lfopt_nonce" not in vars(cls):
+    if cls.__module__ != "__main__" and "<locals>" not in cls.__qualname__:
+        return f"{cls.__module__}.{cls.__qualname__}{FLEETING}"
+    if "_lfopt_nonce" not in vars(cls):  # several such classes may have one name
         cls._lfopt_nonce = uuid.uuid4().hex  # type: ignore[attr-defined]
-    return str(vars(cls)["_lfopt_nonce"])
+    return f"{vars(cls)['_lfopt_nonce']}{FLEETING}"
 
 
 @functools.cache

@@ -1,13 +1,14 @@
 """Running jobs and all that they ask for, each once."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass, field
 
 from lfopt.errors import ModelError, explain
-from lfopt.jobs.job import Job, Outcome, Waiting, one_thread
-from lfopt.jobs.parcel import Parcel
+from lfopt.jobs.job import Job, Outcome, Waiting, attempt, one_thread
+from lfopt.jobs.parcel import Parcel, Unsent
 from lfopt.jobs.store import Store
 from lfopt.jobs.workers import Workers
 
@@ -28,6 +29,9 @@ class _Batch:
     missing: dict[str, set[str]] = field(default_factory=dict)
     askers: defaultdict[str, list[Job]] = field(default_factory=lambda: defaultdict(list))
 
+    def known_to(self, job: Job) -> dict[str, Outcome]:
+        return {key: self.done[key] for key in self.needs[job.key]}
+
 
 class Scheduler:
     """Hands jobs to workers as their needs are met."""
@@ -40,6 +44,7 @@ class Scheduler:
         self._suspects: list[tuple[_Batch, Job]] = []  # were running when a worker died
         self._running: dict[Future[Parcel[Outcome | Waiting]], tuple[_Batch, Job]] = {}
         self._alone = False
+        self._unsent: set[str] = set()
         self._open: list[_Batch] = []
         self._known = self._finished = 0
 
@@ -91,9 +96,8 @@ class Scheduler:
                 self._ready.append((batch, job))
 
     def _submit(self, batch: _Batch, job: Job) -> None:
-        known = {key: batch.done[key] for key in batch.needs[job.key]}
         try:
-            self._running[self._workers.submit(job, known)] = batch, job
+            self._running[self._workers.submit(job, batch.known_to(job))] = batch, job
         except BrokenExecutor:
             self._ready.append((batch, job))
 
@@ -108,12 +112,22 @@ class Scheduler:
                     continue
                 cause = explain(error).splitlines()[0]
                 result = Outcome(error=ModelError(f"Its worker could not finish it. {cause}"))
+            if isinstance(result, Unsent):
+                result = self._run_here(batch, job, result.reason)
             if isinstance(result, Waiting):
                 self._defer(batch, job, result.jobs)
             else:
                 if self._store:
                     self._store.put(job, result)
                 self._finish(batch, job, result)
+
+    def _run_here(self, batch: _Batch, job: Job, reason: str) -> Outcome | Waiting:
+        if reason not in self._unsent:
+            self._unsent.add(reason)
+            logging.getLogger("lfopt").warning(
+                "Some jobs cannot pass between processes, so they run in this one: %s", reason
+            )
+        return attempt(job, batch.known_to(job))
 
     def _defer(self, batch: _Batch, job: Job, others: Sequence[Job]) -> None:
         self._add(batch, others)

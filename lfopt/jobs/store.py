@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from lfopt.errors import DataError, ModelError
+from lfopt.jobs.identity import FLEETING
 from lfopt.jobs.job import Job, Outcome
 from lfopt.storage import archive, atomic
 
@@ -30,8 +31,8 @@ class Store:
         return Outcome(stored.value, None, stored.notes, stored.seconds)
 
     def put(self, job: Job, outcome: Outcome) -> None:
-        """Keep an outcome, unless it is a failure or a model that cannot be saved."""
-        if outcome.error is None:
+        """Keep an outcome, unless it is a failure, or of local code, or cannot be saved."""
+        if outcome.error is None and not job.key.endswith(FLEETING):
             stored = _record(job.returns)(outcome.value, outcome.notes, outcome.seconds)
             with contextlib.suppress(ModelError):
                 # A damaged archive fails its checksums, and its job runs again.

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from lfopt.errors import ConfigError
 from lfopt.jobs.job import Job, Outcome, Waiting, attempt
-from lfopt.jobs.parcel import Parcel
+from lfopt.jobs.parcel import Parcel, Unsent
 from lfopt.registry.discovery import Entry, installed
 
 _PATIENCE = 10  # seconds to reach a scheduler
@@ -39,6 +39,8 @@ class _Order(NamedTuple):
 
 
 def _work(parcel: Parcel[_Order]) -> Parcel[Outcome | Waiting]:
+    if isinstance(parcel.content, Unsent):
+        return Parcel(parcel.content)
     job, known, local = parcel.content
     for entry in local:
         installed().add(entry)
@@ -93,9 +95,8 @@ def processes(jobs: int | None) -> Iterator[Workers]:
             # One that idles through a long job retires, and is replaced when there is work.
             warnings.filterwarnings("ignore", "A worker stopped while some jobs")
             yield Workers(pool, lambda: 2 * count)  # a job waits for each worker, so none is idle
-    except BaseException:
+    finally:  # a later run must not meet the modules that these workers imported
         pool().shutdown(wait=True, kill_workers=True)
-        raise
 
 
 def _serve(parent: int) -> None:

@@ -128,6 +128,7 @@ def _train(
             tuple(each.data.weather.columns),
             tuple(each.data.events.columns),
             each.origin,
+            float(each.data.load[: each.issued].abs().mean()),
         )
         for name, each in situations.items()
         if name in forecasters

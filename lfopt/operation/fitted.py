@@ -18,6 +18,8 @@ from lfopt.jobs.job import note
 from lfopt.operation.request import Request
 from lfopt.operation.situation import Situation
 
+_OTHER_UNIT = 10  # times larger or smaller
+
 
 @dataclass(frozen=True)
 class Fitted:
@@ -30,6 +32,8 @@ class Fitted:
     events: tuple[str, ...]
     origin: pd.Timestamp
     """The first origin after its history. It has learned from origins at this time of day."""
+    level: float
+    """The mean size of the load that it was fitted on."""
 
     def situate(self, data: LoadData, request: Request) -> Situation:
         """The forecast that is asked for on this data, if this model can give it."""
@@ -56,6 +60,12 @@ class Fitted:
         if situation.origin.tz_localize(None) < self.origin.tz_localize(None):
             note(f"The model has learned from load up to {self.origin}, after this origin.")
         remarks = situation.remarks()
+        recent = data.load.dropna().iloc[-max(WEEK.steps(data.step), 7) :].abs().mean()
+        if max(recent, self.level) > _OTHER_UNIT * min(recent, self.level):
+            remarks.append(
+                f"Recent load averages {recent:.4g}, but the model learned from {self.level:.4g}, "
+                "so the forecast may be far off. Check the unit, or fit a new model."
+            )
         if task.weather == "observed":
             remarks += situation.require_weather(
                 "Add it as rows after the last load or with --weather FILE, or fit the model with "

@@ -151,10 +151,12 @@ def _strange(
     if not name.startswith("temperature") or len(recent) < 7:
         return []
     low, high = recent.min(), recent.max()
-    for value, reach in ((ahead.mean(), 0.5), (ahead.max(), 1.0), (ahead.min(), 1.0)):
+    mean = ahead.mean()
+    convertible = any(low <= other <= high for other in (1.8 * mean + 32, (mean - 32) / 1.8))
+    for value, reach in ((mean, 0 if convertible else 0.5), (ahead.max(), 1.0), (ahead.min(), 1.0)):
         if max(value - high, low - value) > reach * (high - low):
             return [
-                f"Future {name} of {value:.1f} lies far outside the recent {low:.1f} to {high:.1f}."
+                f"Future {name} of {value:.1f} lies outside the recent {low:.1f} to {high:.1f}."
                 " Check it, and that it is in the same unit."
             ]
     return []

@@ -11,6 +11,8 @@ from lfopt.errors import ConfigError, suggest
 from lfopt.registry.discovery import Entry, installed
 from lfopt.registry.options import construct, plain, values_of
 
+STAMP = "_lfopt_stamp"  # the core's mark on a fitted model; see `jobs.identity`
+
 
 class Component(ABC):
     """A dataclass whose fields are its options. A field typed as a kind takes any of that kind."""
@@ -65,6 +67,15 @@ class Component(ABC):
         values = values_of(self, defaults=options is not None)
         shown = {key: value for key, value in values.items() if options is None or key in options}
         return spec_label({"use": type(self), **plain(shown)}).removesuffix("()")
+
+    def __copy__(self) -> Self:
+        """A copy may be changed, so it must not be taken for the original."""
+        copy = object.__new__(type(self))
+        state: Any = object.__getstate__(self) or {}
+        for part in state if isinstance(state, tuple) else [state]:  # a pair, if it has slots
+            for name in (part or {}).keys() - {STAMP}:
+                object.__setattr__(copy, name, part[name])
+        return copy
 
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: Any) -> core_schema.CoreSchema:

@@ -16,10 +16,8 @@ from numpy.typing import NDArray
 
 from lfopt.data.duration import Duration
 from lfopt.errors import ModelError
-from lfopt.registry.component import Component, name_of
+from lfopt.registry.component import STAMP, Component, name_of
 from lfopt.registry.discovery import installed
-
-STAMP = "_lfopt_stamp"  # the core's mark on a fitted model; see `jobs.identity`
 
 
 class Encoder:

@@ -302,3 +302,13 @@ def test_a_trainer_that_only_returns_its_weights_fails(make_load):
 
     run = lfopt.compare({"models": {"m": {"use": "network", "trainer": Returning}}}, make_load(30))
     assert "training.report" in run.failures["error"].item()
+
+
+def test_horizons_of_a_month_from_its_last_day_leave_no_day_out(make_load):
+    config = {
+        "task": {"horizon": "1 month"},
+        "test": {"start": "2021-01-31", "end": "2021-06-30"},
+        "models": {"seasonal-naive": "seasonal-naive"},
+    }
+    times = lfopt.compare(config, make_load(200, "D")).forecasts["time"]
+    assert list(times) == list(pd.date_range("2021-01-31", "2021-06-30"))

@@ -250,3 +250,18 @@ def test_members_are_labelled_by_what_tells_them_apart(frame):
     model = lfopt.fit(frame, use={"use": "ensemble", "members": members}, weather="none")
     labels = model.explain(frame)["weights"]["member"]
     assert list(labels) == ["ridge(decay=1.0)", "ridge(decay=5.0)", "ar"]
+
+
+def test_a_saved_model_warns_of_load_in_another_unit(frame, caplog):
+    model = lfopt.fit(frame, weather="none", **QUICK)
+    model.forecast(frame)
+    assert "Check the unit" not in caplog.text
+    model.forecast(frame.assign(load=frame["load"] / 1000))
+    assert "Check the unit" in caplog.text
+
+
+def test_future_celsius_after_fahrenheit_is_remarked_on(frame, caplog):
+    known = frame["time"] < "2021-04-01"
+    degrees = (frame["temperature"] + 15).mask(known, 1.8 * (frame["temperature"] + 15) + 32)
+    lfopt.forecast(until(frame.assign(temperature=degrees), "2021-04-01", "2021-04-02"), **QUICK)
+    assert "in the same unit" in caplog.text
