@@ -1,5 +1,6 @@
 """Config files as editors really save them."""
 
+import logging
 import re
 import tomllib
 from collections.abc import Mapping
@@ -25,7 +26,14 @@ def load(path: Path) -> tuple[dict[str, Any], str]:
         raise ConfigError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
     if len(content) > _LARGEST:
         raise ConfigError(f"{path} is over 1 MiB, the limit for a config. Is it the data file?")
-    text = "\n".join(re.split(r"\r\n?", decode(content, None)[0]))
+    text, encoding = decode(content, None)
+    if not encoding.startswith("utf"):
+        logging.getLogger("lfopt").warning(
+            "%s is not UTF-8, and is read as %s. If names come out wrong, save it as UTF-8.",
+            path,
+            encoding,
+        )
+    text = re.sub(r"\r\n?", "\n", text)
     try:
         return tomllib.loads(_PATH_KEY.sub(_forward_slashes, text)), text
     except ValueError as error:

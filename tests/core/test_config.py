@@ -112,7 +112,7 @@ def test_deep_nesting_is_refused(tmp_path):
 @pytest.mark.parametrize(
     "path", [r'"data\new\tägl.csv"', r"'data\new\tägl.csv'", r'"data\\new\\tägl.csv"']
 )
-def test_files_as_windows_saves_them(tmp_path, encoding, path):
+def test_files_as_windows_saves_them(tmp_path, encoding, path, caplog):
     text = (
         f'[data]\npath = {path}\n[test]\nstart = 2019-01-01\nend = "2019-12-31"\n[models]\nm = "ar"'
     )
@@ -120,6 +120,7 @@ def test_files_as_windows_saves_them(tmp_path, encoding, path):
     config = Config.load(tmp_path / "c.toml")
     assert config.data.files(config.folder) == [tmp_path / Path("data/new/tägl.csv")]
     assert (config.test.start, config.test.end) == (dt.date(2019, 1, 1), dt.date(2019, 12, 31))
+    assert ("is not UTF-8" in caplog.text) == (encoding == "cp1252")
 
 
 def test_a_star_of_forecasters_takes_those_that_need_no_options():
