@@ -23,7 +23,8 @@ def calendar_columns(layout: Layout, timeline: Timeline, rows: Rows) -> Columns:
     for term in _suitable(layout) if terms is None else terms:
         yield from _term(term, clock)
     if terms is None and layout.seasons and layout.step.seconds <= DAY.seconds:
-        dates = clock.astype("M8[s]").astype("M8[D]") + np.timedelta64(8, "D")  # 24 December on
+        # 24 December becomes 1 January.
+        dates = clock.astype("M8[s]").astype("M8[D]") + np.timedelta64(8, "D")
         yield "turn of the year", (dates - dates.astype("M8[Y]")).astype(float) < 10
     if terms is None and layout.step.unit == "month":
         month = clock.astype("M8[s]").astype("M8[M]")

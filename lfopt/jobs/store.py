@@ -9,7 +9,7 @@ from typing import Any
 from lfopt.errors import DataError, ModelError
 from lfopt.jobs.identity import FLEETING
 from lfopt.jobs.job import Job, Outcome
-from lfopt.storage import archive, atomic
+from lfopt.storage import archive
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Store:
             stored = _record(job.returns)(outcome.value, outcome.notes, outcome.seconds)
             with contextlib.suppress(ModelError):
                 # A damaged archive fails its checksums, and its job runs again.
-                atomic.write(self._path(job), archive.pack(stored, holds="job"), durable=False)
+                archive.save(self._path(job), stored, holds="job", durable=False)
 
     def _path(self, job: Job) -> Path:
         return self.folder / f"{job.key}.zip"

@@ -52,13 +52,14 @@ def load_parts(
     others = frame.drop(columns=keys)
     loads = roles.load_columns(others, options, table.name, log)
     inputs = input_columns(others.drop(columns=loads), options, log)
+    marks = units.unit_columns(frame.drop(columns=[*loads, *inputs.weather]))
 
     def read(load: str, rows: NDArray[np.intp] | None, log: Log) -> Part:
         numbers = Numbers(timed.table, options.decimal, log)
         stamps, cells = timed.stamps, frame
         if rows is not None:
             stamps, cells = stamps[rows], cells.iloc[rows]
-        units.check_unit_columns(cells)
+        units.check_unit_columns(cells[marks])
         columns = {"load": numbers.read(load, cells[load])} | _inputs(numbers, cells, inputs)
         times = interval_starts(stamps, options, zone, log)
         return Part(

@@ -23,10 +23,16 @@ def check_load_headers(headers: list[str]) -> None:
         )
 
 
+def unit_columns(frame: pd.DataFrame) -> list[str]:
+    """The columns that may give each row's unit: those with a unit among their cells."""
+    texts = {str(header): column for header, column in frame.items() if is_text(column)}
+    return [h for h, column in texts.items() if column.str.fullmatch(_POWER, case=False).any()]
+
+
 def check_unit_columns(cells: pd.DataFrame) -> None:
-    """Refuse the rows of one series if a column gives them different units."""
+    """Refuse the rows of one series if one of these columns gives them different units."""
     for header, column in cells.items():
-        sample = spread(column, 20) if is_text(column) else column[:0]
+        sample = spread(column, 20)
         if len(sample) and sample.str.fullmatch(_POWER, case=False).all():
             units = {cell.lower(): cell for cell in column.dropna().unique() if cell}
             if len(units) > 1:
